@@ -1,0 +1,1 @@
+"""Find the groups in a network, and how many there are."""

@@ -1,0 +1,1 @@
+"""Files and objects in; ids and a count matrix out."""

@@ -1,0 +1,22 @@
+"""A network in the one form that the rest of the package sees."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from qacrp_mpi.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Graph:
+    """Nodes and merged edges in an order that does not depend on the order of the input.
+
+    Nodes are sorted by the length of their text, then by the text, so that 2 comes before 10. Edges are
+    distinct and sorted by (source, target); an undirected edge stands once, with source <= target.
+    """
+
+    nodes: Sequence[Hashable]
+    source: Ints
+    target: Ints
+    weight: Floats | None  # None unless weights are in use; then finite and above zero
+    directed: bool
+    notes: tuple[str, ...] = ()  # what was read and what was assumed, a line each

@@ -1,0 +1,103 @@
+"""Everything that is known about a run: what the loop carries, storage keeps and a result shows."""
+
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.graphs.graph import Graph
+
+Auto = Literal["auto"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The options that decide the answer, with every default filled in."""
+
+    method: str
+    paper: bool
+    replicas: int
+    sweeps: int
+    seed: int
+    schedule: str
+    beta0: float
+    gamma0: float | Auto
+    beam_width: int
+    alpha: float | Auto
+    tau: float | Auto
+    links: str
+
+
+class Replica(NamedTuple):
+    """All that one replica carries from step to step."""
+
+    seating: Ints  # (N,) tables numbered in order of first appearance
+    random_state: int  # seeds the replica's next step
+    start_tau: float  # τ of the next rung of the start; 0 once the start is over
+
+
+class Best(NamedTuple):
+    """A seating with the hyperparameters that it is scored under."""
+
+    seating: Ints
+    log_prob: float
+    alpha: float
+    tau: float
+
+
+class SweepRecord(NamedTuple):
+    """The ring after one sweep. All energies of a sweep are under that sweep's α and τ."""
+
+    energy: Floats  # (m,) −log p
+    tables: Ints  # (m,)
+    overlap: Floats  # (m,) pairs together in both replica j and j+1, over pairs together in either
+    b: float
+    f: float
+    alpha: float
+    tau: float
+
+
+@dataclass
+class Progress:
+    """Where the search stands: enough to go on as if it had never stopped."""
+
+    replicas: list[Replica]
+    best: Best
+    alpha: float  # for the next sweep
+    tau: float
+    gamma0: float | None = None  # known once the start is over, and only where replicas are coupled
+    history: list[SweepRecord] = field(default_factory=list)
+    finished: bool = False
+
+
+class Answer(NamedTuple):
+    """The best seating so far, in the user's terms."""
+
+    clusters: Ints  # (N,) from 0, largest first
+    probability: Floats  # (N,) of the node's cluster, given everyone else's
+    log_prob: float
+    alpha: float
+    tau: float
+    one_cluster_log_prob: float  # of everyone together, with α and τ learned for it where they are `auto`
+
+
+class Partition(NamedTuple):
+    """Named groups over a graph's nodes."""
+
+    groups: Ints  # (N,) index into `names`, or −1 for a node that was not listed
+    names: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One run, finished or not."""
+
+    graph: Graph
+    settings: Settings
+    progress: Progress
+    answer: Answer
+    init: Partition | None
+    fixed: Partition | None
+    truth: Partition | None
+    ranks: int
+    seconds: float  # summed over all resumptions
+    version: str
