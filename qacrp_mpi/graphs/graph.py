@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from qacrp_mpi.arrays import Floats, Ints
 
@@ -20,3 +21,10 @@ class Graph:
     weight: Floats | None  # None unless weights are in use; then finite and above zero
     directed: bool
     notes: tuple[str, ...] = ()  # what was read and what was assumed, a line each
+
+
+class Partition(NamedTuple):
+    """Named groups over a graph's nodes."""
+
+    groups: Ints  # (N,) index into `names`, or −1 for a node that was not listed
+    names: tuple[str, ...]

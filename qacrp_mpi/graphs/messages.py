@@ -1,0 +1,49 @@
+"""Put the user's text into one-line messages, safely."""
+
+from collections.abc import Sequence
+
+from qacrp_mpi.errors import InputError
+
+_LONGEST_QUOTE = 60
+_MOST_NAMED = 5
+
+
+class Unreadable(InputError):
+    """A fault that a reader found. The entry point adds the name of the file."""
+
+    def __init__(self, reason: str, place: str | int | None = None) -> None:
+        """`place` is a line number, or words such as "row 3"."""
+        super().__init__(reason)
+        self.place = f"line {place}" if isinstance(place, int) else place
+
+    def in_source(self, name: str) -> InputError:
+        where = f"{name}, {self.place}" if self.place else name
+        return InputError(printable(f"{where}: {self}"))
+
+
+def printable(text: str) -> str:
+    """Escape whatever a terminal would act on or hide."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def quoted(value: object) -> str:
+    """The value's text in quotes, escaped and cut to a readable length."""
+    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    if len(text) > _LONGEST_QUOTE:
+        text = text[:_LONGEST_QUOTE] + "..."
+    return f"'{printable(text)}'"
+
+
+def some_of(values: Sequence[object]) -> str:
+    """Name the first few values and count the rest."""
+    named = ", ".join(quoted(value) for value in values[:_MOST_NAMED])
+    rest = len(values) - _MOST_NAMED
+    return f"{named} and {rest:,} more" if rest > 0 else named
+
+
+def counted(count: int, noun: str) -> str:
+    """
+    >>> counted(1, "node"), counted(1200, "edge")
+    ('1 node', '1,200 edges')
+    """
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
