@@ -1,0 +1,199 @@
+"""What `cluster` and `load` give back."""
+
+import copy
+import html
+from collections.abc import Hashable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NoReturn
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qacrp_mpi.record import Run
+from qacrp_mpi.summary import describe, summarise
+from qacrp_mpi.text import counted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+
+class _ReadOnlyDict(dict[Hashable, Any]):
+    """A true dict, since json and networkx take no other mapping, that refuses every change."""
+
+    def _refuse(self, *args: object, **keywords: object) -> NoReturn:
+        raise TypeError("a result cannot be changed; make a copy with dict(...)")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Copies and pickles are the caller's own, and plain dicts.
+        return dict, (dict(self),)
+
+
+class Result:
+    """The clusters of a network. It cannot be changed, and it can be pickled.
+
+    Clusters are numbered from 0, largest first. `print(result)` gives a short summary.
+
+    >>> import networkx as nx
+    >>> import qacrp_mpi
+    >>> graph = nx.compose(nx.complete_graph("abcdefgh"), nx.complete_graph("uvwxyz"))
+    >>> result = qacrp_mpi.cluster(graph, seed=1)
+    >>> result.labels["a"], result.labels["z"]
+    (0, 1)
+    >>> sorted(result.communities[1])
+    ['u', 'v', 'w', 'x', 'y', 'z']
+    >>> round(nx.community.modularity(graph, result.communities), 2)
+    0.45
+    >>> result.block_matrix.tolist()
+    [[56, 0], [0, 30]]
+    >>> list(result.to_frame().columns)
+    ['node', 'cluster', 'probability']
+    """
+
+    _run: Run
+    _directory: Path | None
+
+    def __init__(self, run: Run, directory: Path | None = None) -> None:
+        vars(self).update(_run=run, _directory=directory)
+
+    @property
+    def labels(self) -> Mapping[Any, int]:
+        """Each node's cluster, as a read-only dict keyed by your own nodes."""
+        return self._labels
+
+    @property
+    def communities(self) -> list[set[Any]]:
+        """Each cluster's nodes, largest cluster first, as networkx has it. Every use builds a new list."""
+        communities: list[set[Any]] = [set() for _ in range(self._cluster_count)]
+        for node, cluster in self._labels.items():
+            communities[cluster].add(node)
+        return communities
+
+    @property
+    def probabilities(self) -> Mapping[Any, float]:
+        """The probability of each node's cluster given every other node's, as a read-only dict."""
+        return self._probabilities
+
+    @property
+    def log_prob(self) -> float:
+        """log p(links, clusters) in nats; higher is better. `score` gives it for any other partition."""
+        return float(self._run.answer.log_prob)
+
+    @property
+    def alpha(self) -> float:
+        """The concentration α behind `log_prob`, given or learned."""
+        return float(self._run.answer.alpha)
+
+    @property
+    def tau(self) -> float:
+        """The smoothing τ behind `log_prob`, given or learned."""
+        return float(self._run.answer.tau)
+
+    @property
+    def block_matrix(self) -> NDArray[Any]:
+        """A read-only K × K array: entry [k, l] counts the links from cluster k to cluster l.
+
+        It is the adjacency matrix summed over clusters. An undirected edge is a link each way, so one
+        inside a cluster adds 2 to the diagonal (a self-loop adds 1). Weights are summed if they were used.
+        """
+        return self._block_matrix.view()
+
+    @property
+    def finished(self) -> bool:
+        """False if the search stopped early; this is then the best answer so far."""
+        return bool(self._run.progress.finished)
+
+    @property
+    def summary(self) -> dict[str, Any]:
+        """What summary.json holds, as a new dict."""
+        return copy.deepcopy(self._summary)
+
+    @property
+    def directory(self) -> Path | None:
+        """Where the run's files are, or None if it wrote none."""
+        return self._directory
+
+    def to_frame(self) -> "DataFrame":
+        """A new pandas data frame with the columns of clusters.csv: node, cluster and probability."""
+        try:
+            import pandas
+        except ImportError as error:
+            raise ImportError("to_frame() needs pandas: pip install pandas") from error
+        nodes, answer = list(self._run.graph.nodes), self._run.answer
+        # Left to itself, pandas would turn the nodes 1 and 2.5 into 1.0 and 2.5.
+        mixed = len(set(map(type, nodes))) > 1
+        return pandas.DataFrame(
+            {
+                "node": pandas.Series(nodes, dtype=object if mixed else None),
+                "cluster": answer.clusters.astype(np.int64),
+                "probability": answer.probability.copy(),
+            }
+        )
+
+    def figures(self) -> dict[str, "Figure"]:
+        """The report's pictures as new matplotlib figures, which pyplot does not know of.
+
+        The names are "network", "adjacency", "blocks", "sizes" and "certainty"; "trace" if the search
+        made a sweep; and "replicas" if it had more than one replica.
+        """
+        from qacrp_mpi.report.figures import draw_figures
+
+        return draw_figures(self._run)
+
+    @cached_property
+    def _labels(self) -> _ReadOnlyDict:
+        return self._by_node(self._run.answer.clusters)
+
+    @cached_property
+    def _probabilities(self) -> _ReadOnlyDict:
+        return self._by_node(self._run.answer.probability)
+
+    def _by_node(self, values: NDArray[Any]) -> _ReadOnlyDict:
+        return _ReadOnlyDict(zip(self._run.graph.nodes, values.tolist(), strict=True))
+
+    @cached_property
+    def _summary(self) -> dict[str, Any]:
+        return summarise(self._run)
+
+    @property
+    def _cluster_count(self) -> int:
+        return int(self._run.answer.clusters.max(initial=-1)) + 1
+
+    @cached_property
+    def _block_matrix(self) -> NDArray[Any]:
+        graph, clusters, count = self._run.graph, self._run.answer.clusters, self._cluster_count
+        weight = np.ones(len(graph.source), dtype=np.int64) if graph.weight is None else graph.weight
+        source, target = clusters[graph.source], clusters[graph.target]
+        links = np.zeros((count, count), dtype=weight.dtype)
+        np.add.at(links, (source, target), weight)
+        if not graph.directed:
+            np.add.at(links, (target, source), weight * (graph.source != graph.target))
+        # An array over bytes cannot be made writeable again.
+        return np.frombuffer(links.tobytes(), dtype=links.dtype).reshape(count, count)
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a result cannot be changed")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        raise AttributeError("a result cannot be changed")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self._run, self._directory)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result: {counted(self._cluster_count, 'cluster')} in "
+            f"{counted(len(self._run.graph.nodes), 'node')}, log p {self.log_prob:,.3f}"
+            f"{'' if self.finished else ', stopped early'}>"
+        )
+
+    def __str__(self) -> str:
+        return describe(self._run)
+
+    def _repr_html_(self) -> str:
+        # The classes keep a notebook from typesetting a name that has dollar signs in it.
+        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(str(self))}</pre>'

@@ -1,0 +1,99 @@
+"""Runs made by hand, so that the result and the report are tested apart from the search."""
+
+from dataclasses import replace
+
+import networkx as nx
+import numpy as np
+
+from qacrp_mpi.graphs.graph import Graph, Partition
+from qacrp_mpi.record import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
+
+SETTINGS = Settings(
+    method="qa",
+    paper=False,
+    replicas=4,
+    sweeps=5,
+    seed=0,
+    schedule="sqrt",
+    beta0=0.4,
+    gamma0="auto",
+    beam_width=100,
+    alpha=1.0,
+    tau="auto",
+    links="both",
+)
+
+
+def make_run(
+    edges,
+    clusters,
+    *,
+    nodes=None,
+    directed=False,
+    weight=None,
+    probability=None,
+    seatings=None,
+    sweeps_done=5,
+    finished=True,
+    gain=50.0,
+    fixed=None,
+    truth=None,
+    **settings,
+):
+    """A run whose answer is `clusters`. Edges are pairs of node indices; by default all replicas agree."""
+    clusters = np.asarray(clusters, dtype=np.int32)
+    ends = np.asarray(edges, dtype=np.int32).reshape(-1, 2)
+    if not directed:
+        ends = np.sort(ends, axis=1)
+    order = np.lexsort((ends[:, 1], ends[:, 0]))
+    graph = Graph(
+        nodes=list(range(len(clusters))) if nodes is None else nodes,
+        source=ends[order, 0],
+        target=ends[order, 1],
+        weight=None if weight is None else np.asarray(weight, dtype=float)[order],
+        directed=directed,
+    )
+    seatings = [clusters] * SETTINGS.replicas if seatings is None else seatings
+    count = len(seatings)
+    history = [
+        SweepRecord(
+            energy=100 + (sweeps_done - sweep) * np.linspace(1, 2, count),
+            tables=np.full(count, clusters.max() + 1, dtype=np.int32),
+            overlap=np.full(count, sweep / sweeps_done),
+            b=0.4 * sweep**0.5,
+            f=0.1 * sweep,
+            alpha=1.0,
+            tau=0.25,
+        )
+        for sweep in range(1, sweeps_done + 1)
+    ]
+    replicas = [Replica(np.asarray(seating, dtype=np.int32), 0, 0.0) for seating in seatings]
+    probability = np.ones(len(clusters)) if probability is None else np.asarray(probability, dtype=float)
+    return Run(
+        graph=graph,
+        settings=replace(SETTINGS, replicas=count, **settings),
+        progress=Progress(replicas, Best(clusters, -100.0, 1.0, 0.25), 1.0, 0.25, 2.5, history, finished),
+        answer=Answer(clusters, probability, -100.0, 1.0, 0.25, -100.0 - gain),
+        init=None,
+        fixed=fixed,
+        truth=truth,
+        ranks=1,
+        seconds=1.5,
+        version="1.0.0",
+    )
+
+
+def groups(indices, *names):
+    return Partition(np.asarray(indices, dtype=np.int32), names)
+
+
+def two_triangles(**options):
+    """Nodes 0 to 2 and 3 to 5, joined by the edge from 2 to 3."""
+    edges = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5)]
+    return make_run(edges, [0, 0, 0, 1, 1, 1], **options)
+
+
+def planted(sizes, chances, *, directed=False, **options):
+    """A stochastic block model whose answer is its blocks."""
+    graph = nx.stochastic_block_model(sizes, chances, directed=directed, seed=1)
+    return make_run(list(graph.edges), np.repeat(np.arange(len(sizes)), sizes), directed=directed, **options)

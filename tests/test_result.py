@@ -1,0 +1,136 @@
+import copy
+import json
+import operator
+import pickle
+import subprocess
+import sys
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pandas as pd
+import pytest
+
+from qacrp_mpi.result import Result
+from tests.report.runs import groups, make_run, two_triangles
+
+LABELS = {"a": 0, "b": 0, "c": 0, "x": 1, "y": 1, "z": 1}
+
+
+@pytest.fixture
+def result():
+    run = two_triangles(nodes=list(LABELS), probability=[1, 1, 0.5, 0.75, 1, 1])
+    return Result(run, Path("somewhere"))
+
+
+def test_the_public_surface_is_what_was_promised(result):
+    assert {name for name in dir(result) if not name.startswith("_")} == {
+        *("labels", "communities", "probabilities", "log_prob", "alpha", "tau", "block_matrix"),
+        *("finished", "summary", "directory", "to_frame", "figures"),
+    }
+    assert (result.log_prob, result.alpha, result.tau, result.finished) == (-100, 1, 0.25, True)
+    assert result.probabilities["c"] == 0.5
+
+
+def test_labels_feed_json_pandas_and_networkx(result):
+    assert result.labels == LABELS
+    assert json.loads(json.dumps(result.labels)) == LABELS
+    assert pd.Series(result.labels).to_dict() == LABELS
+    assert pd.Series(["z", "a"]).map(result.labels).tolist() == [1, 0]
+    graph = nx.Graph(["ab", "bc", "ac", "xy", "yz", "xz"])
+    nx.set_node_attributes(graph, result.labels, "cluster")
+    assert dict(graph.nodes(data="cluster")) == LABELS
+    assert result.communities == [set("abc"), set("xyz")]
+    assert nx.community.modularity(graph, result.communities) == pytest.approx(0.5)
+
+
+@pytest.mark.parametrize(
+    "nodes",
+    [[(0, 1), (0, 2), (1, 1)], [1, 2.5, 2**60 + 1], [frozenset("a"), "1", 1], [3, 4, 5]],
+)
+def test_any_hashable_nodes_come_back_as_they_were(nodes):
+    result = Result(make_run([(0, 1)], [0, 0, 1], nodes=nodes))
+    assert result.communities == [set(nodes[:2]), {nodes[2]}]
+    assert result.to_frame().to_dict("list") == {
+        "node": nodes,
+        "cluster": [0, 0, 1],
+        "probability": [1, 1, 1],
+    }
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("weight", [None, [0.5, 2, 3, 4.25]])
+def test_the_block_matrix_sums_the_adjacency_matrix(directed, weight):
+    edges, clusters = [(0, 0), (0, 1), (2, 1), (2, 3)], [0, 0, 1, 2]
+    graph = nx.empty_graph(4, nx.DiGraph if directed else nx.Graph)
+    graph.add_weighted_edges_from((*edge, each) for edge, each in zip(edges, weight or [1] * 4, strict=True))
+    membership = np.eye(3)[clusters]
+    found = Result(make_run(edges, clusters, directed=directed, weight=weight)).block_matrix
+    np.testing.assert_array_equal(found, membership.T @ nx.to_numpy_array(graph) @ membership)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda result: setattr(result, "labels", {}),
+        lambda result: setattr(result, "note", 1),
+        lambda result: delattr(result, "tau"),
+        lambda result: operator.setitem(result.labels, "a", 1),
+        lambda result: operator.delitem(result.labels, "a"),
+        lambda result: operator.ior(result.labels, {"a": 1}),
+        lambda result: result.labels.update(a=1),
+        lambda result: result.labels.setdefault("new", 1),
+        lambda result: result.labels.pop("a"),
+        lambda result: result.labels.popitem(),
+        lambda result: result.probabilities.clear(),
+        lambda result: result.block_matrix.fill(0),
+        lambda result: result.block_matrix.setflags(write=True),
+    ],
+)
+def test_changes_are_refused(result, change):
+    with pytest.raises(
+        (AttributeError, TypeError, ValueError), match=r"cannot be changed|read-only|WRITEABLE"
+    ):
+        change(result)
+
+
+def test_what_is_handed_out_as_a_copy_leaves_the_result_alone(result):
+    result.communities[0].clear()
+    result.summary["clusters_of_nodes_without_links"].append(1)
+    frame = result.to_frame()
+    frame.loc[:, ["cluster", "probability"]] = 0
+    copy.copy(result.labels)["a"] = 9
+    assert result.communities[0] == set("abc")
+    assert result.summary["clusters_of_nodes_without_links"] == []
+    assert result.to_frame()["probability"].sum() == 5.25
+    assert result.labels == LABELS
+
+
+def test_a_pickled_result_is_the_same_and_as_immutable(result):
+    blocks = result.block_matrix
+    again = pickle.loads(pickle.dumps(result))
+    assert (again.labels, again.summary, again.directory) == (LABELS, result.summary, Path("somewhere"))
+    np.testing.assert_array_equal(again.block_matrix, blocks)
+    assert not again.block_matrix.flags.writeable
+    assert pickle.loads(pickle.dumps(result.labels)) == LABELS
+
+
+def test_it_prints_well():
+    result = Result(two_triangles(finished=False, fixed=groups([0] + [-1] * 5, "<b>")))
+    assert repr(result) == "<Result: 2 clusters in 6 nodes, log p -100.000, stopped early>"
+    assert "<b> is cluster 0" in str(result)
+    assert "&lt;b&gt; is cluster 0" in result._repr_html_()
+
+
+def test_to_frame_says_what_to_install(result, monkeypatch):
+    monkeypatch.setitem(sys.modules, "pandas", None)
+    with pytest.raises(ImportError, match="pip install pandas"):
+        result.to_frame()
+
+
+def test_importing_it_loads_no_drawing_or_frame_library():
+    code = "import sys, qacrp_mpi.result; print({'matplotlib', 'pandas', 'sklearn'} & set(sys.modules))"
+    done = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, timeout=120, check=True
+    )
+    assert done.stdout.strip() == "set()"
