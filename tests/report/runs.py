@@ -67,12 +67,12 @@ def make_run(
         )
         for sweep in range(1, sweeps_done + 1)
     ]
-    replicas = [Replica(np.asarray(seating, dtype=np.int32), 0, 0.0) for seating in seatings]
+    replicas = [Replica(np.asarray(seating, dtype=np.int32), 0, 1.0, 0.25, False) for seating in seatings]
     probability = np.ones(len(clusters)) if probability is None else np.asarray(probability, dtype=float)
     return Run(
         graph=graph,
         settings=replace(SETTINGS, replicas=count, **settings),
-        progress=Progress(replicas, Best(clusters, -100.0, 1.0, 0.25), 1.0, 0.25, 2.5, history, finished),
+        progress=Progress(replicas, Best(clusters, -100.0, 1.0, 0.25), 2.5, history, finished),
         answer=Answer(clusters, probability, -100.0, 1.0, 0.25, -100.0 - gain),
         init=None,
         fixed=fixed,
