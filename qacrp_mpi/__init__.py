@@ -1,1 +1,28 @@
-"""Find the groups in a network, and how many there are."""
+"""Find the groups in a network, and how many there are.
+
+The names in `__all__` are the public interface; every submodule is internal.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from qacrp_mpi.errors import InputError
+from qacrp_mpi.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from qacrp_mpi.api import cluster, load, score
+    from qacrp_mpi.result import Result
+
+__all__ = ["InputError", "Result", "__version__", "cluster", "load", "score"]
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that `--help` need not wait for numpy."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from qacrp_mpi import api
+
+    return getattr(api, name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,10 +1,11 @@
 """Everything that is known about a run: what the loop carries, storage keeps and a result shows."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from qacrp_mpi.arrays import Floats, Ints
-from qacrp_mpi.graphs.graph import Graph
+from qacrp_mpi.graphs.graph import Graph, Partition
 
 Auto = Literal["auto"]
 
@@ -30,9 +31,11 @@ class Settings:
 class Replica(NamedTuple):
     """All that one replica carries from step to step."""
 
-    seating: Ints  # (N,) tables numbered in order of first appearance
+    seating: Ints  # (N,) tables numbered in order of first appearance; −1 before the first step
     random_state: int  # seeds the replica's next step
-    start_tau: float  # τ of the next rung of the start; 0 once the start is over
+    alpha: float  # for the next step
+    tau: float
+    starting: bool  # still raising τ towards its real value
 
 
 class Best(NamedTuple):
@@ -56,16 +59,14 @@ class SweepRecord(NamedTuple):
     tau: float
 
 
-@dataclass
+@dataclass(frozen=True)
 class Progress:
     """Where the search stands: enough to go on as if it had never stopped."""
 
-    replicas: list[Replica]
+    replicas: Sequence[Replica]  # all of them in a Run; inside the loop, this rank's
     best: Best
-    alpha: float  # for the next sweep
-    tau: float
     gamma0: float | None = None  # known once the start is over, and only where replicas are coupled
-    history: list[SweepRecord] = field(default_factory=list)
+    history: Sequence[SweepRecord] = ()
     finished: bool = False
 
 
@@ -78,13 +79,6 @@ class Answer(NamedTuple):
     alpha: float
     tau: float
     one_cluster_log_prob: float  # of everyone together, with α and τ learned for it where they are `auto`
-
-
-class Partition(NamedTuple):
-    """Named groups over a graph's nodes."""
-
-    groups: Ints  # (N,) index into `names`, or −1 for a node that was not listed
-    names: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)

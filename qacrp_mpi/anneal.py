@@ -1,0 +1,151 @@
+"""The loop: start, then exchange, sweep and gather, then finish. One rank or many, it is this code."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from qacrp_mpi import model
+from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.record import Best, Progress, SweepRecord
+from qacrp_mpi.ring import Ring
+from qacrp_mpi.search import schedules, seatings, starts, steps
+from qacrp_mpi.search.problem import Problem
+from qacrp_mpi.search.restaurant import Coupling
+from qacrp_mpi.search.steps import Outcome
+
+
+class Halted(Exception):
+    """Raised on every rank at once when one was told to stop. The step under way is dropped."""
+
+
+class Annealer:
+    def __init__(
+        self, problem: Problem, ring: Ring, threads: int = 1, halt: Callable[[], bool] = bool
+    ) -> None:
+        self._problem, self._ring, self._threads, self._halt = problem, ring, threads, halt
+        self._settings, self._count = problem.settings, problem.settings.replicas
+
+    def beginning(self) -> Progress:
+        problem = self._problem
+        replicas = [steps.first_replica(problem, index) for index in self._ring.owned(self._count)]
+        together = starts.with_pins(np.zeros_like(problem.pins), problem.pins)
+        return Progress(replicas, steps.scored(problem, together if problem.init is None else problem.init))
+
+    def run(self, progress: Progress) -> Iterator[Progress]:
+        """Yield this rank's view of the search after each step, until it is finished."""
+        problem, settings, ring = self._problem, self._settings, self._ring
+
+        while ring.anyone(any(replica.starting for replica in progress.replicas)):
+            outcomes = self._each([partial(steps.start, problem, replica) for replica in progress.replicas])
+            progress = Progress(
+                [outcome.replica for outcome in outcomes], self._best(outcomes, progress.best)
+            )
+            yield progress
+
+        gamma0 = progress.gamma0 or self._gamma0(progress.best.seating)
+        neighbours = ring.exchange(self._count, [replica.seating for replica in progress.replicas])
+        history = list(progress.history)
+        for t in range(len(history) + 1, settings.sweeps + 1):
+            b = self._inverse_temperature(t)
+            f = schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
+            outcomes = self._each(
+                [
+                    partial(steps.sweep, problem, replica, t, b, Coupling(left, right, f) if gamma0 else None)
+                    for replica, (left, right) in zip(progress.replicas, neighbours, strict=True)
+                ]
+            )
+            neighbours = ring.exchange(self._count, [outcome.replica.seating for outcome in outcomes])
+            # The paper's answer is a seating held after a sweep, never the start.
+            best = self._best(outcomes, None if settings.paper and t == 1 else progress.best)
+            history = [*history, self._record(outcomes, neighbours, best, b, f)]
+            progress = Progress([outcome.replica for outcome in outcomes], best, gamma0, history)
+            yield progress
+
+        yield replace(progress, best=ring.from_root(partial(self._finish, progress.best)), finished=True)
+
+    def _gamma0(self, seating: Ints) -> float | None:
+        """None where replicas have no contact."""
+        settings = self._settings
+        if settings.method != "qa" or self._count == 1:
+            return None
+        if settings.gamma0 != "auto":
+            return settings.gamma0
+        if settings.paper:
+            return schedules.gamma0_from_graph(len(seating))
+        return schedules.gamma0_from_seating(seating)
+
+    def _inverse_temperature(self, sweep: int) -> float:
+        settings = self._settings
+        if settings.method == "gibbs":
+            return 1.0
+        return schedules.inverse_temperature(settings.schedule, settings.beta0, sweep)
+
+    def _finish(self, best: Best) -> Best:
+        if self._settings.method == "beam":
+            return steps.beam(self._problem, best)
+        if self._settings.paper or self._settings.method == "gibbs":
+            return best
+        return steps.finish(self._problem, best)
+
+    def _each(self, work: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+        """Do each owned replica's step; the kernels release the GIL, so threads run them side by side."""
+
+        def unless_halted(step: Callable[[], Outcome]) -> Outcome | None:
+            return None if self._halt() else step()
+
+        if min(self._threads, len(work)) > 1:
+            pool = ThreadPoolExecutor(self._threads)
+            try:
+                outcomes = list(pool.map(unless_halted, work))
+            finally:
+                pool.shutdown(wait=False, cancel_futures=True)
+        else:
+            outcomes = [unless_halted(step) for step in work]
+        done = [outcome for outcome in outcomes if outcome is not None]
+        if self._ring.anyone(len(done) < len(work)):
+            raise Halted
+        return done
+
+    def _gather(self, rows: Sequence[Sequence[float]], width: int) -> Floats:
+        return self._ring.gather(self._count, np.array(rows, np.float64).reshape(-1, width))
+
+    def _best(self, outcomes: Sequence[Outcome], best: Best | None) -> Best:
+        """The leader, if it beats `best`.
+
+        Each log p is a maximum over the learned values, so the leader also leads under its own α and τ.
+        """
+        ring = self._ring
+        log_probs = ring.share(self._gather([[outcome.fit.log_prob] for outcome in outcomes], 1))
+        leader, owned = int(log_probs.argmax()), ring.owned(self._count)
+        if best is not None and log_probs[leader, 0] <= best.log_prob + 4 * math.ulp(best.log_prob):
+            return best
+        if leader in owned:
+            outcome = outcomes[leader - owned.start]
+            best = Best(outcome.replica.seating, *outcome.fit)
+        shared = ring.share(best, ring.owner(self._count, leader))
+        assert shared is not None
+        return shared
+
+    def _record(
+        self,
+        outcomes: Sequence[Outcome],
+        neighbours: Sequence[tuple[Ints, Ints]],
+        best: Best,
+        b: float,
+        f: float,
+    ) -> SweepRecord:
+        """Rank 0 gathers the energies, all under the best seating's α and τ. Other ranks get empty arrays."""
+        rows = [
+            (
+                -model.log_prob(outcome.tally, best.alpha, best.tau),
+                outcome.replica.seating.max() + 1,
+                seatings.overlap(outcome.replica.seating, right),
+            )
+            for outcome, (_, right) in zip(outcomes, neighbours, strict=True)
+        ]
+        energy, tables, overlap = self._gather(rows, 3).T
+        return SweepRecord(energy, tables.astype(np.int32), overlap, b, f, best.alpha, best.tau)

@@ -1,0 +1,77 @@
+"""The three functions of the library."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any, Unpack
+
+from qacrp_mpi.job.observer import Observer
+from qacrp_mpi.options import ModelOptions, Options, checked
+from qacrp_mpi.result import Result
+from qacrp_mpi.ring import Ring
+
+
+class _Logged(Observer):
+    def note(self, text: str) -> None:
+        import logging
+
+        logging.getLogger("qacrp_mpi").info(text)
+
+
+def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Result:
+    """Find the groups in a network, and how many there are.
+
+    `graph` is a networkx graph, a SciPy sparse matrix, an edge array, a data frame or a path. Options are
+    the command line's flags with `_` for `-`; nothing is written unless `output` is given. What was read
+    and assumed goes to the logger `qacrp_mpi`, at level INFO.
+
+    With `comm`, an mpi4py communicator, all of its ranks call this together. Rank 0's graph and options
+    count, and every rank gets the result.
+
+    Raises `InputError`, a `ValueError`, for a graph or an option that cannot be used.
+
+    >>> import networkx as nx
+    >>> result = cluster(nx.complete_bipartite_graph(8, 6), seed=1)
+    >>> [sorted(nodes) for nodes in result.communities]
+    [[0, 1, 2, 3, 4, 5, 6, 7], [8, 9, 10, 11, 12, 13]]
+    """
+    from qacrp_mpi.job.driver import run_job
+
+    observer, ring = _Logged(), Ring(comm)
+    try:
+        values = ring.from_root(lambda: checked(options), also=TypeError)
+        outcome = ring.share(run_job(graph, values, ring, observer))
+    finally:
+        ring.close()
+    assert outcome is not None
+    return Result(*outcome)
+
+
+def score(graph: Any, labels: Any, **options: Unpack[ModelOptions]) -> float:
+    """log p(graph, partition): higher is better. α and τ are maximised over where they are "auto".
+
+    `labels` maps nodes to groups, or is a list of sets of nodes, or the path of a `node,cluster` file.
+
+    >>> import networkx as nx
+    >>> graph = nx.complete_bipartite_graph(8, 6)
+    >>> sides = {node: node < 8 for node in graph}
+    >>> score(graph, sides, tau=0.1) > score(graph, [set(graph)], tau=0.1)
+    True
+    """
+    from qacrp_mpi.job.scoring import score_partition
+
+    return score_partition(graph, labels, checked(options, ModelOptions), _Logged().note).log_prob
+
+
+def load(directory: str | os.PathLike[str]) -> Result:
+    """The result of the run stored in a directory, finished or not.
+
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     result = cluster([("a", "b"), ("b", "c")], output=folder)
+    ...     load(folder).labels == result.labels
+    True
+    """
+    from qacrp_mpi.storage.directory import load_run
+
+    return Result(load_run(Path(directory), lambda text: warnings.warn(text, stacklevel=5)), Path(directory))

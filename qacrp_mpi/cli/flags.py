@@ -1,0 +1,73 @@
+"""The parsers of the three commands, made from the options' one definition."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from qacrp_mpi.errors import InputError
+from qacrp_mpi.options import ModelOptions, Options, described, flag
+from qacrp_mpi.version import VERSION
+
+_EPILOG = """\
+other commands:
+  qacrp score GRAPH CLUSTERS   print log p of any partition
+  qacrp report DIR             write DIR/report.html
+
+On many cores or hosts: mpiexec -n 16 python -m qacrp_mpi GRAPH
+Exit status: 0 finished; 2 bad input; 75 stopped early, with a checkpoint; 1 anything else."""
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, prog: str, description: str, *, speaks: bool, **more: Any) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(prog, description=description, allow_abbrev=False, **more)
+        self._speaks = speaks
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see `{self.prog} --help`)")
+
+    def _print_message(self, message: str, file: Any = None) -> None:
+        if self._speaks:
+            super()._print_message(message, file)
+
+    def add_options(self, kind: type) -> None:
+        sections: dict[str, Any] = {}
+        for name, option in described(kind).items():
+            if option.section not in sections:
+                sections[option.section] = self.add_argument_group(option.section)
+            names = ["-o", flag(name)] if name == "output" else [flag(name)]
+            form = {"metavar": option.metavar} if option.metavar else {"action": "store_true"}
+            sections[option.section].add_argument(*names, default=None, help=option.help, **form)
+
+
+def parse(arguments: Sequence[str], *, speaks: bool) -> tuple[str, dict[str, Any]]:
+    """The command's name and its values. Only a process that `speaks` prints help."""
+    command = arguments[0] if arguments and arguments[0] in ("score", "report") else "cluster"
+    if command == "score":
+        usage = "%(prog)s GRAPH CLUSTERS [options]"
+        parser = _Parser(
+            "qacrp score", "Print log p of a partition; higher is better.", speaks=speaks, usage=usage
+        )
+        parser.add_argument("graph", metavar="GRAPH", help="the network's file")
+        parser.add_argument(
+            "clusters", metavar="CLUSTERS", help="a table of node and cluster, such as clusters.csv"
+        )
+        parser.add_options(ModelOptions)
+    elif command == "report":
+        parser = _Parser("qacrp report", "Write DIR/report.html, which explains a run.", speaks=speaks)
+        parser.add_argument("directory", metavar="DIR", help="a run's directory, finished or not")
+    else:
+        parser = _Parser(
+            "qacrp",
+            "Find the groups in a network, and how many there are.",
+            speaks=speaks,
+            usage="%(prog)s [GRAPH] [options]",
+            epilog=_EPILOG,
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+        parser.add_argument(
+            "graph", metavar="GRAPH", nargs="?", help="the network's file (default: an example)"
+        )
+        parser.add_argument("--version", action="version", version=f"qacrp-mpi {VERSION}")
+        parser.add_options(Options)
+    return command, vars(parser.parse_args(arguments if command == "cluster" else arguments[1:]))

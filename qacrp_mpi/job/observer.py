@@ -1,0 +1,17 @@
+"""How a job tells its caller what is happening, and hears that it should stop."""
+
+import time
+
+
+class Observer:
+    """Says nothing and never stops the job. Only rank 0's observer is told anything."""
+
+    def __init__(self) -> None:
+        self.began = time.monotonic()  # the time limit counts from here
+        self.stop_reason: str | None = None  # set on any rank, from a signal handler too, to stop them all
+
+    def note(self, text: str) -> None:
+        """What was read, assumed or worked around."""
+
+    def step(self, sweeps_done: int, sweeps: int, log_prob: float, clusters: int) -> None:
+        """The best answer after another step; the steps of the start come with no sweep done."""

@@ -1,0 +1,14 @@
+"""What every replica of a run is given."""
+
+from typing import NamedTuple
+
+from qacrp_mpi.arrays import Ints
+from qacrp_mpi.record import Settings
+from qacrp_mpi.search.rows import Customers
+
+
+class Problem(NamedTuple):
+    customers: Customers
+    settings: Settings
+    pins: Ints  # (N,) a pinned customer's group, else UNSEATED
+    init: Ints | None  # a seating to start from, which honours the pins

@@ -1,0 +1,161 @@
+"""A seating with the counts that make moves cheap."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.model import Multiset, Tally, multiset
+from qacrp_mpi.search import sweep as kernels
+from qacrp_mpi.search.counts import Desk, count_multiset, empty_counts, link_curve, pair_curve
+from qacrp_mpi.search.lanes import LANES
+from qacrp_mpi.search.rows import Customers, Rows, blocks_of
+from qacrp_mpi.search.seatings import UNSEATED, renumbered
+from qacrp_mpi.search.sweep import GREEDY, Options, Rule, Tables, Ties
+
+_ANY_TABLE = np.empty(0, np.int32)
+_NOT_ASKED = np.empty(0)
+
+
+class Coupling(NamedTuple):
+    """The ring neighbours' seatings, and the f that draws a customer towards them."""
+
+    left: Ints
+    right: Ints
+    f: float
+
+
+class Restaurant:
+    """Built afresh from a seating at each step, so that the seating is all that a checkpoint needs."""
+
+    def __init__(self, customers: Customers, seating: Ints, alpha: float, tau: float, seed: int) -> None:
+        self.customers = customers
+        self.random = np.random.default_rng(seed)
+        self.everyone = np.arange(customers.size, dtype=np.int32)
+        self.alpha = alpha
+        self.moves = 0  # made so far, by customers and blocks
+        self.rebuild(seating, tau)
+
+    def rebuild(self, seating: Ints, tau: float) -> None:
+        """Take this seating and τ, with just enough room: a sweep's cost grows with the vacant tables too."""
+        customers = self.customers
+        self.seating, self.tau = renumbered(seating), tau
+        self._curve = link_curve(tau, customers.unit, customers.largest_count, customers.size)
+        self._furnish(customers.rows, self.seating, (int(self.seating.max()) + 1) * 9 // 8 + 1)
+
+    def _furnish(self, rows: Rows, seating: Ints, room: int) -> None:
+        capacity = -(-room // LANES) * LANES
+        sizes = self.customers.column_sizes
+        self._counts = empty_counts(sizes, capacity, self._curve)
+        kernels.fill(self._counts, rows, seating, self.everyone[: len(seating)])
+        heads: Floats = np.bincount(seating + 1, rows.heads, capacity + 1)[1:].astype(np.float64)
+        links: Floats = np.bincount(seating + 1, rows.links, capacity + 1)[1:].astype(np.float64)
+        prior_mass = self.customers.width * self.tau
+        log_heads = np.log(heads, out=np.full(capacity, -math.inf), where=heads > 0)
+        self._tables = Tables(heads, links, log_heads, np.log(prior_mass + links), self.alpha, prior_mass)
+        offsets, entries = np.empty((2, len(sizes) + 2), np.int64)
+        self._desk = Desk(np.zeros(capacity), np.empty(capacity + 1, np.uint32), offsets, entries)
+        self._options = Options(np.empty(capacity + 1, np.int64), np.empty(capacity + 1))
+
+    @property
+    def heads(self) -> Floats:
+        """Customers at each table, vacant ones included."""
+        return self._tables.heads
+
+    def tally(self) -> Tally:
+        used = self.heads > 0
+        sizes = Multiset(self.heads[used], np.ones(np.count_nonzero(used)))
+        return Tally(
+            sizes, multiset(self._tables.links[used]), count_multiset(self._counts), self.customers.width
+        )
+
+    def sweep(
+        self,
+        b: float = GREEDY,
+        order: Ints | None = None,
+        *,
+        allowed: Ints = _ANY_TABLE,
+        coupling: Coupling | None = None,
+        exhaustive: bool = False,
+    ) -> float:
+        """Let each customer of `order` choose a table. Returns the change in log p."""
+        rule = Rule(b, self.seed(), exhaustive, allowed, _NOT_ASKED)
+        order = self.everyone if order is None else order
+        return self._run(self.customers.rows, self.seating, order, rule, coupling)
+
+    def sweep_blocks(self, block: Ints, b: float = GREEDY, passes: int = 1) -> float:
+        """Let each block, a set of customers at one table, move as one. Returns the change in log p."""
+        rows = blocks_of(self.customers, block)
+        seating = np.empty(len(rows.heads), np.int32)
+        seating[block] = self.seating
+        change = 0.0
+        for _ in range(passes):
+            moves, order = self.moves, self.shuffled(self.everyone[: len(seating)])
+            change += self._run(rows, seating, order, Rule(b, self.seed(), False, _ANY_TABLE, _NOT_ASKED))
+            if self.moves == moves:
+                break
+        self.seating = seating[block]
+        return change
+
+    def reseat(self, members: Ints, targets: Ints) -> float:
+        """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""
+        return kernels.reseat(self._counts, self._tables, self.customers.rows, self.seating, members, targets)
+
+    def vacant_tables(self, count: int) -> Ints:
+        if np.count_nonzero(self.heads == 0) < count:
+            self._furnish(self.customers.rows, self.seating, len(self.heads) * 9 // 8 + count)
+        return np.flatnonzero(self.heads == 0)[:count].astype(np.int32)
+
+    def probabilities(self, exhaustive: bool = True) -> Floats:
+        """Each customer's probability of its own table, given where everyone else sits."""
+        stay = np.empty(self.customers.size)
+        self._run(
+            self.customers.rows, self.seating, self.everyone, Rule(1.0, 0, exhaustive, _ANY_TABLE, stay)
+        )
+        return stay
+
+    def shuffled(self, members: Ints) -> Ints:
+        return self.random.permutation(members)
+
+    def seed(self) -> int:
+        return self.random.bit_generator.random_raw() >> 1
+
+    def _run(
+        self, rows: Rows, seating: Ints, order: Ints, rule: Rule, coupling: Coupling | None = None
+    ) -> float:
+        position, total = 0, 0.0
+        while True:
+            ties = self._ties(coupling, rule.b)
+            position, moves, change = kernels.sweep(
+                self._counts,
+                self._tables,
+                ties,
+                rows,
+                seating,
+                order,
+                position,
+                rule,
+                self._desk,
+                self._options,
+            )
+            self.moves += moves
+            total += change
+            if position == len(order):
+                return total
+            self._furnish(rows, seating, len(self.heads) * (4 if seating[order[position]] == UNSEATED else 2))
+
+    def _ties(self, coupling: Coupling | None, b: float) -> Ties:
+        rows = self.customers.rows
+        if coupling is None or coupling.f == 0:
+            return Ties(rows, self._counts, False)
+        left_sizes, right_sizes = np.bincount(coupling.left), np.bincount(coupling.right)
+        columns = np.empty(2 * self.customers.size, np.uint32)
+        columns[::2], columns[1::2] = coupling.left, coupling.right + len(left_sizes)
+        rows = rows._replace(
+            starts=np.arange(0, len(columns) + 1, 2), columns=columns, amounts=np.ones_like(columns)
+        )
+        sizes = np.concatenate([left_sizes, right_sizes])
+        counts = empty_counts(sizes, len(self.heads), pair_curve(coupling.f / b, sizes.max()))
+        kernels.fill(counts, rows, self.seating, self.everyone)
+        return Ties(rows, counts, True)

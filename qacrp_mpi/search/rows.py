@@ -1,0 +1,119 @@
+"""Rows of link counts. A customer is a row, and so is any set of customers: their sum, with a head count."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qacrp_mpi.arrays import Bools, Floats, Ints, Longs, Naturals
+from qacrp_mpi.graphs.matrix import Matrix
+from qacrp_mpi.jit import at, kernel
+from qacrp_mpi.search.lanes import prefetch
+
+_LARGEST_COUNT = 2.0**30
+
+
+class Rows(NamedTuple):
+    starts: Longs  # (rows + 1,) into the next two
+    columns: Naturals
+    amounts: Naturals  # in units of `Customers.unit`
+    links: Floats  # (rows,) a row's total weight
+    heads: Floats  # (rows,)
+    pinned: Bools  # (rows,) may not move
+
+
+class Customers(NamedTuple):
+    """The matrix as the kernels read it, with the empty columns left out."""
+
+    rows: Rows
+    column_sizes: Longs  # rows that link to each column
+    largest_count: int  # the heaviest column's total, in units
+    unit: float
+    width: int  # V, empty columns included
+
+    @property
+    def size(self) -> int:
+        return len(self.rows.heads)
+
+
+def customers_of(matrix: Matrix, pinned: Bools | None = None) -> Customers:
+    """Weights become whole numbers of a small unit, so that taking a row off a table leaves no residue."""
+    column_sizes = np.bincount(matrix.columns, minlength=matrix.width)
+    used = column_sizes > 0
+    columns = (np.cumsum(used) - 1).astype(np.uint32)[matrix.columns]
+    if matrix.weights is None or not len(columns):
+        unit, amounts = 1.0, np.ones(len(columns), np.uint32)
+        links, largest = np.diff(matrix.starts).astype(np.float64), column_sizes.max()
+    else:
+        unit, amounts = _in_units(matrix.weights, np.bincount(columns, matrix.weights).max())
+        links = np.diff(np.concatenate([[0], np.cumsum(amounts, dtype=np.int64)])[matrix.starts]) * unit
+        largest = np.bincount(columns, amounts).max()
+    pinned = np.zeros(matrix.height, np.bool_) if pinned is None else pinned
+    rows = Rows(matrix.starts, columns, amounts, links, np.ones(matrix.height), pinned)
+    return Customers(rows, column_sizes[used], int(largest), unit, matrix.width)
+
+
+def _in_units(weights: Floats, heaviest_column: float) -> tuple[float, Naturals]:
+    """The largest power of two that divides every weight, or else the smallest whose counts fit."""
+    unit = 2.0 ** math.ceil(math.log2(heaviest_column / _LARGEST_COUNT))
+    amounts = np.maximum(np.rint(weights / unit), 1).astype(np.uint32)
+    bits = int(np.bitwise_or.reduce(amounts))
+    factor = bits & -bits
+    return unit * factor, amounts // np.uint32(factor)
+
+
+def blocks_of(customers: Customers, block: Ints) -> Rows:
+    """One row for each value of `block`, which numbers the customers' blocks from 0 without gaps."""
+    rows = customers.rows
+    members, bounds = grouped(block)
+    count = len(bounds) - 1
+    sums = Rows(
+        np.zeros(count + 1, np.int64),
+        np.empty(len(rows.columns) + 1, np.uint32),
+        np.empty(len(rows.columns) + 1, np.uint32),
+        np.zeros(count),
+        np.zeros(count),
+        np.zeros(count, np.bool_),
+    )
+    _add_up(rows, members, bounds, np.zeros(len(customers.column_sizes), np.uint32), sums)
+    return sums
+
+
+@kernel
+def _add_up(rows: Rows, members: Ints, bounds: Longs, totals: Naturals, sums: Rows) -> None:
+    end = 0
+    for block in range(len(bounds) - 1):
+        for position in range(bounds[block], bounds[block + 1]):
+            row = members[position]
+            prefetch(rows.starts, members[min(position + 8, len(members) - 1)])
+            ahead = rows.starts[members[min(position + 4, len(members) - 1)]]
+            prefetch(rows.columns, ahead)
+            prefetch(rows.amounts, ahead)
+            for entry in range(rows.starts[row], rows.starts[row + 1]):
+                column = rows.columns[at(entry)]
+                sums.columns[at(end)] = column
+                end += totals[column] == 0
+                totals[column] += rows.amounts[at(entry)]
+            sums.links[block] += rows.links[row]
+            sums.heads[block] += rows.heads[row]
+            sums.pinned[block] |= rows.pinned[row]
+        for entry in range(sums.starts[block], end):
+            column = sums.columns[at(entry)]
+            sums.amounts[at(entry)] = totals[column]
+            totals[column] = 0
+        sums.starts[block + 1] = end
+
+
+def grouped(labels: Ints) -> tuple[Ints, Longs]:
+    """Indices sorted by label, and the bounds of each label's stretch of them."""
+    bounds = np.concatenate([[0], np.cumsum(np.bincount(labels))])
+    members = np.empty(len(labels), np.int32)
+    _deal(labels, bounds.copy(), members)
+    return members, bounds
+
+
+@kernel
+def _deal(labels: Ints, cursors: Longs, members: Ints) -> None:
+    for index in range(len(labels)):
+        members[cursors[labels[index]]] = index
+        cursors[labels[index]] += 1

@@ -1,0 +1,42 @@
+"""The inverse temperature b and the coupling f of each sweep, and the defaults that follow from the graph."""
+
+import math
+
+import numpy as np
+
+from qacrp_mpi.arrays import Ints
+
+_GROWTH = {"sqrt": math.sqrt, "log": math.log1p, "linear": float}
+
+PAPER_SWEEPS, PAPER_BETA0, BETA0 = 30, 0.4, 1.0
+_PAPER_PULL, _PULL = 20.0, 2.0
+
+
+def inverse_temperature(schedule: str, beta0: float, sweep: int) -> float:
+    """b = β/m of a sweep, counted from 1."""
+    return beta0 * _GROWTH[schedule](sweep)
+
+
+def coupling(gamma0: float, sweep: int, sweeps: int) -> float:
+    """f = 2 ln coth(Γ₀ T / t), in a form that keeps its digits at both extremes."""
+    doubled = 2 * gamma0 * sweeps / sweep
+    return 2 * math.log1p(2 * math.exp(-doubled) / -math.expm1(-doubled))
+
+
+def _gamma0_for(final_coupling: float) -> float:
+    return math.atanh(math.exp(-final_coupling / 2))
+
+
+def gamma0_from_graph(customers: int) -> float:
+    """For random starts, which say nothing of the tables to come."""
+    return _gamma0_for(_PAPER_PULL / customers)
+
+
+def gamma0_from_seating(seating: Ints) -> float:
+    """The last sweep's f, times the size of a typical customer's table, is a small constant."""
+    return _gamma0_for(_PULL / float(np.bincount(seating)[seating].mean()))
+
+
+def default_sweeps(customers: int, links: int) -> int:
+    """Many where they cost next to nothing, few where one takes seconds."""
+    return min(100, max(10, 8_000_000 // (links + 10 * customers)))

@@ -1,0 +1,59 @@
+"""First seatings: the paper's draw from the prior, and our agglomeration under a rising τ."""
+
+import numpy as np
+
+from qacrp_mpi.arrays import Ints
+from qacrp_mpi.search.restaurant import Restaurant
+from qacrp_mpi.search.rows import Customers
+from qacrp_mpi.search.seatings import UNSEATED, renumbered
+
+RUNG = 3.0  # τ grows by this factor from step to step
+_GOLDEN = (5**0.5 - 1) / 2
+
+
+def with_pins(seating: Ints, pins: Ints) -> Ints:
+    """Seat each pinned group at the table that most of it has, or at a new one if another group has that."""
+    seating, taken = seating.copy(), set()
+    spare = int(seating.max()) + 1
+    pinned = np.flatnonzero(pins != UNSEATED)
+    pinned = pinned[np.argsort(pins[pinned], kind="stable")]
+    for members in np.split(pinned, np.flatnonzero(np.diff(pins[pinned])) + 1) if len(pinned) else []:
+        tables, counts = np.unique(seating[members], return_counts=True)
+        table = int(tables[counts.argmax()])
+        if table in taken:
+            table, spare = spare, spare + 1
+        taken.add(table)
+        seating[members] = table
+    return renumbered(seating)
+
+
+def prior_draw(size: int, alpha: float, random: np.random.Generator) -> Ints:
+    """A Chinese restaurant process: each customer opens a table, or joins an earlier customer's."""
+    arrival = np.arange(size)
+    drawn = random.random(size) * (arrival + alpha)
+    host = np.where(drawn < arrival, drawn, arrival).astype(np.int32)
+    while (host != host[host]).any():
+        host = host[host]
+    return renumbered(host)
+
+
+def first_tau(customers: Customers, replica: int, random: np.random.Generator) -> float:
+    """Tables grow until their links outweigh Vτ, so Vτ sets how fine the first seating is.
+
+    No one fineness suits all graphs: replica 0 takes a middling one, and the others spread evenly around it.
+    """
+    links = customers.rows.links
+    typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
+    middling = (customers.size / 1000) ** 0.5
+    spread = 2 * ((0.5 + replica * _GOLDEN) % 1) - 1
+    return float(typical_row * middling * 5**spread * random.uniform(0.9, 1.1) / customers.width)
+
+
+def climb(restaurant: Restaurant) -> None:
+    """One rung: seat whoever is waiting, let customers settle, and merge tables."""
+    waiting = restaurant.everyone[restaurant.seating == UNSEATED]
+    if len(waiting):
+        restaurant.sweep(order=restaurant.shuffled(waiting))
+        restaurant.sweep(order=restaurant.shuffled(waiting))
+    restaurant.sweep()
+    restaurant.sweep_blocks(renumbered(restaurant.seating), passes=2)

@@ -1,0 +1,1 @@
+"""Checkpoint and result files."""

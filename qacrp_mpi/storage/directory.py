@@ -1,0 +1,132 @@
+"""A run's directory: who may write it, and which of its checkpoints to trust."""
+
+import errno
+import fcntl
+import itertools
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+from qacrp_mpi.errors import InputError
+from qacrp_mpi.record import Run
+from qacrp_mpi.storage import runfile
+from qacrp_mpi.storage.files import replace_file
+
+CHECKPOINT, PREVIOUS, DAMAGED = "run.h5", "run.previous.h5", "run.damaged.h5"
+CLUSTERS, SUMMARY, REPORT = "clusters.csv", "summary.json", "report.html"
+_RUN_FILES = (PREVIOUS, CLUSTERS, SUMMARY, REPORT, CHECKPOINT)
+_LOCK_PATIENCE = 3.0  # seconds; the ranks of a killed job take a moment to die
+
+
+def latest_run(directory: Path, note: Callable[[str], None]) -> tuple[Run, str] | None:
+    """The newest whole checkpoint and its file's name, or None if there is no checkpoint."""
+    faults = []
+    for name in (CHECKPOINT, PREVIOUS):
+        if os.path.exists(directory / name):
+            try:
+                run = runfile.read(directory / name)
+            except runfile.Damaged as damage:
+                faults.append(f"{directory / name} is damaged ({damage})")
+                continue
+            if name == PREVIOUS:
+                fault = faults[0] if faults else f"{directory / CHECKPOINT} is missing"
+                note(f"{fault}; using the previous checkpoint, {PREVIOUS}.")
+            return run, name
+    if faults:
+        raise InputError(
+            "; ".join(faults) + "; there is no whole checkpoint, so start again with --overwrite"
+        )
+    return None
+
+
+def load_run(directory: Path, note: Callable[[str], None]) -> Run:
+    found = latest_run(directory, note)
+    if found is None:
+        raise InputError(f"{directory} holds no run: there is no {directory / CHECKPOINT}")
+    return found[0]
+
+
+class RunDirectory:
+    """Held under a lock that dies with the process, so a killed job never blocks its own resumption."""
+
+    def __init__(self, path: Path | None, note: Callable[[str], None]) -> None:
+        """Make the directory, a new numbered one if `path` is None, and take it."""
+        self._note = note
+        self._replaces_a_run = self._checkpoint_is_damaged = False
+        try:
+            self.path = _new_numbered() if path is None else path
+            self.path.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=self.path).close()
+            self._lock = os.open(self.path / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+        except OSError as error:
+            cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
+            raise InputError(f"cannot write to the output directory {path or Path.cwd()}: {cause}") from None
+        self._acquire()
+
+    def _acquire(self) -> None:
+        deadline = time.monotonic() + _LOCK_PATIENCE
+        while True:
+            try:
+                return fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError as error:
+                if error.errno not in (errno.EAGAIN, errno.EACCES):
+                    return self._note(
+                        f"{self.path} cannot be locked ({error.strerror}): run one job in it at a time."
+                    )
+                if time.monotonic() > deadline:
+                    self.close()
+                    raise InputError(f"{self.path} is in use by another job that is still running") from None
+                time.sleep(0.1)
+
+    def close(self) -> None:
+        os.close(self._lock)
+
+    def claim(self, *, resume: bool, overwrite: bool) -> Run | None:
+        """The run to go on from, if any. Nothing is removed before a new checkpoint is safely on disk."""
+        if resume and (found := latest_run(self.path, self._note)):
+            self._checkpoint_is_damaged = found[1] == PREVIOUS
+            return found[0]
+        present = [name for name in _RUN_FILES if os.path.lexists(self.path / name)]
+        if present and not overwrite:
+            go_on = "--resume to go on with it, " if {CHECKPOINT, PREVIOUS} & set(present) else ""
+            raise InputError(
+                f"{self.path} already holds a run ({present[-1]}): give {go_on}--overwrite to replace it, "
+                "or another --output"
+            )
+        self._replaces_a_run = bool(present)
+        return None
+
+    def checkpoint(self, run: Run) -> None:
+        replace_file(self.path / CHECKPOINT, runfile.to_bytes(run), self._set_the_old_aside)
+        self._replaces_a_run = self._checkpoint_is_damaged = False
+
+    def restore(self, run: Run) -> None:
+        """Write run.h5 again if `run` had to be read from the previous checkpoint."""
+        if self._checkpoint_is_damaged:
+            self.checkpoint(run)
+
+    def _set_the_old_aside(self) -> None:
+        current = self.path / CHECKPOINT
+        if self._replaces_a_run:
+            for name in _RUN_FILES:
+                (self.path / name).unlink(missing_ok=True)
+        elif current.exists():
+            kept = self.path / (DAMAGED if self._checkpoint_is_damaged else PREVIOUS)
+            kept.unlink(missing_ok=True)
+            try:
+                kept.hardlink_to(current)  # so that there is no moment without a run.h5
+            except OSError:
+                current.replace(kept)
+
+
+def _new_numbered() -> Path:
+    for number in itertools.count(1):
+        path = Path(f"qacrp-run-{number:03}")
+        try:
+            path.mkdir()
+        except FileExistsError:
+            continue
+        return path
+    raise AssertionError
