@@ -97,3 +97,9 @@ def planted(sizes, chances, *, directed=False, **options):
     """A stochastic block model whose answer is its blocks."""
     graph = nx.stochastic_block_model(sizes, chances, directed=directed, seed=1)
     return make_run(list(graph.edges), np.repeat(np.arange(len(sizes)), sizes), directed=directed, **options)
+
+
+def ring_of_triangles(count, **options):
+    """`count` clusters of three nodes, each joined to the next by one edge."""
+    corners = 3 * np.arange(count)[:, None, None] + np.array([(0, 1), (0, 2), (1, 2), (2, 3)])
+    return make_run(corners % (3 * count), np.arange(3 * count) // 3, **options)

@@ -1,0 +1,109 @@
+"""The pictures that are bars and lines: sizes, certainty and the course of the search."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
+
+from qacrp_mpi.arrays import Floats
+from qacrp_mpi.record import Run
+from qacrp_mpi.report.findings import SURE, signed
+from qacrp_mpi.report.structure import Structure
+from qacrp_mpi.report.style import ACCENT, FAINT, HALF, INK, WIDE, colour, new_figure
+
+_MOST_BARS = 60
+_WARNING = "#d55e00"
+_BANDS = {"below 50%": 0.0, "50 to 70%": 0.5, "70 to 90%": 0.7, "90 to 99%": SURE, "99% or more": 0.99}
+
+
+def draw_sizes(structure: Structure) -> Figure:
+    figure, (panel,) = new_figure(WIDE, 2.0)
+    sizes, count = structure.sizes, structure.count
+    if count <= _MOST_BARS:
+        bars = panel.bar(range(count), sizes, color=[colour(cluster) for cluster in range(count)], width=0.75)
+        if count <= 32:
+            panel.bar_label(
+                bars, [f"{size:,}" for size in sizes], fontsize=8 if count <= 16 else 6, padding=2
+            )
+        panel.set(xticks=range(0, count, 1 if count <= 32 else 2), xlim=(-0.7, max(count, 6) - 0.3))
+        panel.margins(y=0.15)
+    else:
+        # One step for each size, of which there are few even when the clusters are a million.
+        steps = np.flatnonzero(np.diff(sizes, prepend=0))
+        panel.stairs(sizes[steps], np.append(steps, count), fill=True, color=ACCENT)
+        panel.set_xlim(0, count)
+        panel.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    panel.yaxis.set_major_locator(MaxNLocator(4, integer=True))
+    if count > 32 and sizes[0] > 100 * np.median(sizes):
+        panel.set(yscale="log", ylim=(0.7, 1.5 * sizes[0]))
+    panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    panel.set(xlabel="cluster", ylabel="nodes")
+    return figure
+
+
+def draw_certainty(structure: Structure) -> Figure:
+    figure, (panel,) = new_figure(HALF, 2.4)
+    floors = list(_BANDS.values())
+    counts, _ = np.histogram(structure.run.answer.probability[structure.linked], [*floors, np.inf])
+    names, colours = list(_BANDS), [ACCENT if floor >= SURE else _WARNING for floor in floors]
+    if unlinked := int((~structure.linked).sum()):
+        names, colours, counts = ["no links", *names], [FAINT, *colours], np.append(unlinked, counts)
+    bars = panel.barh(names, counts, color=colours, height=0.7)
+    panel.bar_label(bars, [f"{count:,}" for count in counts], fontsize=8, padding=3)
+    panel.set(xlabel="nodes", ylabel="probability of the cluster", xlim=(0, 1.2 * counts.max()))
+    panel.xaxis.set_major_locator(MaxNLocator(4, integer=True))
+    panel.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    return figure
+
+
+def draw_trace(run: Run) -> Figure:
+    """Every replica's log p and clusters over the sweeps, with b, f and the neighbours' overlap."""
+    history = run.progress.history
+    figure, (log_prob, clusters, schedule, overlap) = new_figure(WIDE, 5.0, rows=2, columns=2)
+
+    _plot_replicas(log_prob, -np.array([sweep.energy for sweep in history]))
+    log_prob.axhline(run.answer.log_prob, color=INK, linestyle="--", linewidth=0.9, label="the answer")
+    if np.ptp(log_prob.get_ylim()) < 1 or np.ptp(log_prob.dataLim.intervaly) < 1:
+        log_prob.set_ylim(run.answer.log_prob - 3, run.answer.log_prob + 3)
+    log_prob.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+    log_prob.yaxis.set_major_formatter(FuncFormatter(lambda value, _: signed(value, 0)))
+    log_prob.set_title("log p")
+    log_prob.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0)
+
+    counts = np.array([sweep.tables for sweep in history], dtype=np.float64)
+    _plot_replicas(clusters, counts)
+    clusters.axhline(run.answer.clusters.max() + 1, color=INK, linestyle="--", linewidth=0.9)
+    low, high = clusters.dataLim.intervaly
+    clusters.set(title="Clusters", ylim=(low - 1 - 0.03 * (high - low), high + 1 + 0.03 * (high - low)))
+    clusters.yaxis.set_major_locator(MaxNLocator(5, integer=True))
+
+    sweeps, marker = np.arange(1, len(history) + 1), "o" if len(history) == 1 else None
+    schedule.plot(
+        sweeps, [sweep.b for sweep in history], color=INK, marker=marker, label="b, inverse temperature"
+    )
+    schedule.plot(sweeps, [sweep.f for sweep in history], color=_WARNING, marker=marker, label="f, coupling")
+    schedule.set(title="Schedule", xlabel="sweep")
+    schedule.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0)
+
+    if len(history[0].energy) > 1:
+        _plot_replicas(overlap, np.array([sweep.overlap for sweep in history]))
+    else:
+        overlap.text(0.5, 0.5, "one replica has no neighbour", ha="center", transform=overlap.transAxes)
+    overlap.set(title="Overlap with the next replica on the ring", xlabel="sweep", ylim=(0, 1.04))
+
+    for panel in (log_prob, clusters, schedule, overlap):
+        panel.set_xlim(0.5, len(history) + 0.5)
+        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        panel.grid(axis="y", color=FAINT, linewidth=0.4)
+    return figure
+
+
+def _plot_replicas(panel: Axes, values: Floats) -> None:
+    """One line for each column."""
+    sweeps, replicas = values.shape
+    shade = max(1 / np.sqrt(replicas), 0.15)
+    marker = "o" if sweeps == 1 else None
+    lines = panel.plot(
+        np.arange(1, sweeps + 1), values, color=ACCENT, alpha=shade, linewidth=1, marker=marker
+    )
+    lines[0].set_label("each replica")

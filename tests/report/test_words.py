@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from sklearn.metrics import adjusted_mutual_info_score
+
+from qacrp_mpi.report.consensus import advice, compare_replicas, verdict
+from qacrp_mpi.report.findings import certainty, findings
+from qacrp_mpi.report.roles import profile_clusters
+from qacrp_mpi.report.structure import measure
+from qacrp_mpi.summary import summarise
+from tests.report.runs import make_run, two_triangles
+
+AT_ODDS = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 2, 2]]
+
+
+def opening(run):
+    structure = measure(run)
+    return " ".join(findings(structure, profile_clusters(structure, 10), summarise(run)))
+
+
+def judgement(run):
+    consensus = compare_replicas(measure(run))
+    return " ".join([verdict(run, consensus), *advice(run, consensus)])
+
+
+@pytest.mark.parametrize(
+    ("gain", "words"),
+    [
+        (50, "50.0 above that of a single cluster: under the model, this partition is over 10²¹ times"),
+        (7, "over 1,000 times"),
+        (1, "weak evidence"),
+        (-4, "4.0 below that of a single cluster: the links do not support"),
+    ],
+)
+def test_the_gain_over_one_cluster_is_weighed(gain, words):
+    text = opening(two_triangles(gain=gain))
+    assert "2 clusters of 3 nodes each. Going by the links, both are communities." in text
+    assert words in text
+
+
+def test_one_cluster_and_nodes_without_links_are_explained():
+    text = opening(make_run([(0, 1)], [0, 0, 0], directed=True, links="out", gain=0))
+    assert "stays in one cluster" in text
+    assert "Nodes without out-links" in text
+    assert "2 nodes, in cluster 0" in text
+
+
+def test_certainty_counts_only_nodes_with_links():
+    run = make_run([(0, 1)], [0, 0, 0], probability=[1, 0.5, 0.2])
+    assert certainty(measure(run)).startswith("1 node (50% of those with links) has a probability below 90%")
+
+
+def test_agreement_is_adjusted_mutual_information():
+    consensus = compare_replicas(measure(two_triangles(seatings=AT_ODDS)))
+    partitions = [*AT_ODDS, AT_ODDS[0]]
+    expected = [[adjusted_mutual_info_score(one, other) for one in partitions] for other in partitions]
+    np.testing.assert_allclose(consensus.agreement, expected, atol=1e-9)
+
+
+def test_nodes_without_links_cause_no_disagreement():
+    run = make_run([(0, 1), (2, 3)], [0, 0, 1, 1, 0], seatings=[[0, 0, 1, 1, 0], [0, 0, 1, 1, 2]])
+    assert compare_replicas(measure(run)).between_replicas == 1
+
+
+def test_a_long_ring_is_sampled_evenly():
+    consensus = compare_replicas(measure(two_triangles(seatings=AT_ODDS[:1] * 64)))
+    assert consensus.replicas.tolist() == list(range(0, 64, 4))
+
+
+@pytest.mark.parametrize(
+    ("options", "present", "absent"),
+    [
+        ({}, ["agree closely", "coupled", "--seed 1"], "--sweeps"),
+        ({"method": "sa"}, ["agree closely"], "--seed"),
+        ({"seatings": AT_ODDS}, ["disagree", "--sweeps 30", "--replicas 6"], "--tau"),
+        ({"seatings": AT_ODDS, "paper": True, "tau": 0.1}, ["--paper", "--tau auto"], "--resume"),
+        ({"seatings": AT_ODDS, "method": "gibbs"}, ["never cools"], "--paper"),
+        ({"seatings": AT_ODDS[:1]}, ["only one replica", "--replicas 16"], "--seed"),
+        ({"method": "beam"}, ["Beam search"], "agree"),
+        ({"seatings": [[-1] * 6] * 2, "finished": False}, ["cannot be compared yet", "--resume"], "agree"),
+    ],
+)
+def test_advice_fits_the_run(options, present, absent):
+    text = judgement(two_triangles(**options))
+    assert [words for words in present if words not in text] == []
+    assert absent not in text
