@@ -14,8 +14,8 @@ from qacrp_mpi.record import Best, Progress, SweepRecord
 from qacrp_mpi.ring import Ring
 from qacrp_mpi.search import schedules, seatings, starts, steps
 from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.restaurant import Coupling
 from qacrp_mpi.search.steps import Outcome
+from qacrp_mpi.search.ties import Coupling
 
 
 class Halted(Exception):

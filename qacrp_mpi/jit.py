@@ -21,7 +21,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 PACKAGE = Path(__file__).parent
 
 # Kernels allocate nothing, so they need no reference counts: those cost more than a short row's whole work.
-_FLAGS = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_FLAGS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_njit: Any = numba.njit
 
 # Casts for kernels. An unsigned index spares the test for a negative one; one signed type for all other
 # integers spares compiling a function once per type.
@@ -34,19 +35,19 @@ def kernel(function: Function) -> Function:
     users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(cache_directory())  # type: ignore[attr-defined]
     try:
-        return cast(Function, numba.njit(cache=True, **_FLAGS)(function))
+        return cast(Function, _njit(cache=True, **_FLAGS)(function))
     finally:
         numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
 
 
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of them."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
 
 
 def called(function: Function) -> Function:
     """Compile a function that only kernels call, and that is too long or too rare to copy into each."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_FLAGS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **_FLAGS)(function))
 
 
 @cache

@@ -97,7 +97,7 @@ def _thinned(items: Multiset) -> Multiset:
     bins -= bins.min()
     repeats, sums = np.bincount(bins, items.repeats), np.bincount(bins, items.values * items.repeats)
     used = repeats > 0
-    return Multiset(sums[used] / repeats[used], repeats[used])
+    return Multiset(sums[used] / repeats[used], repeats[used].astype(np.float64))
 
 
 @inlined

@@ -1,4 +1,4 @@
-"""How many links each table has to each column, and what a row would gain from them.
+"""How many links each table has to each column.
 
 A column with few rows keeps a short list of (table, count). One with about as many rows as there are
 tables keeps a slot per table, beside the gain of one more link there, which is summed in vector lanes.
@@ -12,16 +12,18 @@ import numpy as np
 from qacrp_mpi.arrays import Floats, Ints, Longs, Naturals
 from qacrp_mpi.jit import at, called, inlined, kernel, whole
 from qacrp_mpi.model import Multiset, log_rising
-from qacrp_mpi.search.lanes import LANES, add_lanes, prefetch
+from qacrp_mpi.search.lanes import LANES, prefetch, short_loop
 from qacrp_mpi.search.rows import Rows
 
 CELL = np.dtype([("table", np.uint32), ("count", np.uint32)], align=True)
 TRACE = 1e-300  # added to a gain, so that a sum of exactly 0 means "shares no column"
+PADDING = 2 * LANES  # cells that may be copied from beyond the end of a list
 _ALWAYS_TABULATED = 4096
+_CACHED_CELLS = 1 << 17
 
 
 class Curve(NamedTuple):
-    """The log weight G(n) of n units on one table and column: ln (τ)_n for links."""
+    """The log weight G(n) = ln (τ)_n of n units on one table and column."""
 
     values: Floats  # G(n), for the smaller n
     steps: Floats  # G(n + 1) − G(n) − G(1)
@@ -52,17 +54,13 @@ def _tabulate(tau: float, unit: float, values: Floats) -> None:
         values[count] = log_rising(tau, count * unit)
 
 
-def pair_curve(strength: float, largest_count: int) -> Curve:
-    """G(n) = strength · n(n − 1)/2: each pair that shares a table and a column is worth `strength`."""
-    steps = strength * np.arange(largest_count + 2.0)
-    return Curve(np.cumsum(steps) - steps, steps + TRACE, True, 1.0, 1.0)
-
-
 def empty_counts(column_sizes: Longs, capacity: int, curve: Curve) -> Counts:
     places = np.empty(len(column_sizes), np.int32)
     cells, wide = _lay_out(column_sizes, 0 if capacity == LANES else capacity // 2, places)
     slots = wide * capacity
-    return Counts(places, np.zeros(cells, CELL), np.zeros(slots, np.uint32), np.zeros(slots), capacity, curve)
+    return Counts(
+        places, np.zeros(cells + PADDING, CELL), np.zeros(slots, np.uint32), np.zeros(slots), capacity, curve
+    )
 
 
 @kernel
@@ -92,10 +90,11 @@ def growth(curve: Curve, count: int, amount: int) -> float:
 
 
 @inlined
-def shift(counts: Counts, rows: Rows, row: int, table: int, sign: int) -> float:
-    """Add a row to a table (sign 1) or take it off (−1). Returns the change in Σ G."""
+def shift(counts: Counts, rows: Rows, row: int, table: int, sign: int, measure: bool) -> float:
+    """Add a row to a table (sign 1) or take it off (−1). Returns the change in Σ G, if asked to `measure`."""
     curve, cells, change = counts.curve, counts.cells, 0.0
     for entry in range(rows.starts[row], rows.starts[row + 1]):
+        short_loop()
         place, amount = whole(counts.places[rows.columns[at(entry)]]), whole(rows.amounts[at(entry)])
         if place < 0:
             slot = at(~place * counts.capacity + table)
@@ -116,13 +115,16 @@ def shift(counts: Counts, rows: Rows, row: int, table: int, sign: int) -> float:
             else:
                 cells[at(cell)].table, cells[at(cell)].count = table, after
                 cells[at(place)].count += cell > last
-        change += growth(curve, min(before, after), amount)
+        if measure:
+            change += growth(curve, min(before, after), amount)
     return sign * change
 
 
 @inlined
 def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
     """On a large graph each link is three dependent cache misses: start them some rows early."""
+    if len(counts.cells) < _CACHED_CELLS:
+        return
     last = len(order) - 1
     prefetch(rows.starts, order[min(position + 6, last)])
     first = rows.starts[order[min(position + 4, last)]]
@@ -131,89 +133,46 @@ def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
     prefetch(rows.amounts, first)
     row = order[min(position + 2, last)]
     for entry in range(rows.starts[row], min(rows.starts[row + 1], rows.starts[row] + 64)):
+        short_loop()
         prefetch(counts.places, rows.columns[at(entry)])
     row = order[min(position + 1, last)]
     for entry in range(rows.starts[row], min(rows.starts[row + 1], rows.starts[row] + 64)):
+        short_loop()
         place = counts.places[rows.columns[at(entry)]]
         prefetch(counts.cells, place)
         prefetch(counts.cells, place + 8)
 
 
-class Desk(NamedTuple):
-    """Room to weigh one row's choices."""
-
-    gains: Floats  # (capacity,) by table; all 0 between rows
-    tables: Naturals  # (capacity + 1,) the tables whose gain is not 0
-    offsets: Longs  # of the wide columns where the row has one unit
-    entries: Longs  # the row's other entries in wide columns
-
-
-@inlined
-def gather_narrow(
-    counts: Counts, rows: Rows, row: int, own: int, desk: Desk, listed: int
-) -> tuple[int, int, int]:
-    """Add to each table's gain what the row's narrow columns give, and set the wide ones aside.
-
-    A gain is relative to an empty table, with the row itself taken off its `own`. Returns how many
-    tables, offsets and entries the desk then lists.
-    """
-    curve, cells, gains = counts.curve, counts.cells, desk.gains
-    offsets = entries = 0
-    for entry in range(rows.starts[row], rows.starts[row + 1]):
-        place, amount = whole(counts.places[rows.columns[at(entry)]]), whole(rows.amounts[at(entry)])
-        stepped = amount == 1 and curve.complete
-        if place < 0 and stepped:
-            desk.offsets[at(offsets)] = ~place * counts.capacity
-            offsets += 1
-        elif place < 0:
-            desk.entries[at(entries)] = entry
-            entries += 1
-        elif stepped:
-            for cell in range(place + 1, place + 1 + cells[at(place)].count):
-                table = cells[at(cell)].table
-                desk.tables[at(listed)] = table
-                listed += gains[table] == 0
-                gains[table] += curve.steps[at(cells[at(cell)].count - (table == own))]
-        else:
-            alone = growth(curve, whole(0), amount)
-            for cell in range(place + 1, place + 1 + cells[at(place)].count):
-                table = cells[at(cell)].table
-                desk.tables[at(listed)] = table
-                listed += gains[table] == 0
-                count = cells[at(cell)].count - amount * (table == own)
-                gains[table] += max(growth(curve, count, amount) - alone, TRACE)
-    return listed, offsets, entries
-
-
-@inlined
-def gather_wide(
-    counts: Counts, rows: Rows, own: int, desk: Desk, listed: int, offsets: int, entries: int
-) -> None:
-    """Add what the wide columns give to the first `listed` tables of the desk, or to all if that is −1."""
-    curve, gains = counts.curve, desk.gains
-    own_gain = gains[at(max(own, 0))]
-    if listed < 0:
-        for lane in range(0, counts.capacity, LANES):
-            add_lanes(gains, lane, counts.wide_steps, desk.offsets, offsets)
-    else:
-        for index in range(offsets):
-            for position in range(listed):
-                table = desk.tables[position]
-                gains[table] += counts.wide_steps[at(desk.offsets[index] + table)]
-    if own >= 0:
-        for index in range(offsets):
-            own_gain += curve.steps[at(counts.wide[at(desk.offsets[index] + own)] - 1)]
-        gains[at(own)] = own_gain
-    for index in range(entries):
-        entry = at(desk.entries[index])
-        offset = ~whole(counts.places[rows.columns[entry]]) * counts.capacity
-        amount = whole(rows.amounts[entry])
-        alone = growth(curve, whole(0), amount)
-        for position in range(counts.capacity if listed < 0 else listed):
-            table = position if listed < 0 else desk.tables[position]
-            count = counts.wide[at(offset + table)] - amount * (table == own)
-            if count:
-                gains[at(table)] += max(growth(curve, count, amount) - alone, TRACE)
+@kernel
+def fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
+    """Add the rows of `order` to empty counts. If any column is narrow, they must come table by table."""
+    cells = counts.cells
+    for position in range(len(order)):
+        row = at(order[position])
+        table = whole(seating[row])
+        if table < 0:
+            continue
+        first, end = rows.starts[row], rows.starts[at(row + at(1))]
+        if len(cells) == PADDING:
+            for entry in range(first, end):
+                short_loop()
+                slot = whole(rows.columns[at(entry)]) * counts.capacity + table
+                counts.wide[at(slot)] += rows.amounts[at(entry)]
+            continue
+        fetch_ahead(counts, rows, order, position)
+        for entry in range(first, end):
+            short_loop()
+            place, amount = whole(counts.places[rows.columns[at(entry)]]), rows.amounts[at(entry)]
+            if place < 0:
+                counts.wide[at(~place * counts.capacity + table)] += amount
+            else:
+                length = whole(cells[at(place)].count)
+                length += (length == 0) | (cells[at(place + length)].table != table)
+                cells[at(place)].count = length
+                cells[at(place + length)].table = table
+                cells[at(place + length)].count += amount
+    for slot in range(len(counts.wide) if counts.curve.complete else 0):
+        counts.wide_steps[slot] = counts.curve.steps[counts.wide[slot]]
 
 
 def count_multiset(counts: Counts) -> Multiset:
@@ -222,7 +181,7 @@ def count_multiset(counts: Counts) -> Multiset:
     large = np.empty(0 if counts.curve.complete else len(counts.cells) + len(counts.wide))
     large = large[: _census(counts, small, large)]
     present = np.flatnonzero(small[1:]) + 1
-    values = np.concatenate([present, large]) * counts.curve.unit
+    values = np.concatenate([present, large], dtype=np.float64) * counts.curve.unit
     return Multiset(values, np.concatenate([small[present], np.ones(len(large))]))
 
 

@@ -1,16 +1,71 @@
-"""Two processor features that numba does not reach by itself: vector registers and prefetching."""
+"""Two processor features that numba does not reach by itself: vector registers and prefetching.
 
+Each function here writes LLVM's instructions in place of a call from a kernel.
+"""
+
+import math
+from collections.abc import Callable
 from typing import Any
 
-from llvmlite import ir
+from llvmlite import binding, ir
 from numba.core import cgutils, types
-from numba.extending import intrinsic
+from numba.extending import intrinsic as typed_intrinsic
 
 LANES = 8
+HUGE_ODDS = 2.0**100
+
+intrinsic: Callable[[Any], Any] = typed_intrinsic
+_DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
+_SINGLES = ir.VectorType(ir.FloatType(), LANES)
+_WORDS = ir.VectorType(ir.IntType(32), LANES)
+
+binding.initialize_native_asmparser()  # for `short_loop`
 
 
-def _address(context: Any, builder: Any, array_type: Any, array: Any, index: Any) -> Any:
-    return builder.gep(context.make_array(array_type)(context, builder, array).data, [index])
+class _Call:
+    """The arguments of one call, by position."""
+
+    def __init__(self, context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        self._context, self._builder, self._types, self._arguments = (
+            context,
+            builder,
+            signature.args,
+            arguments,
+        )
+
+    def address(self, array: int, index: Any, of: Any) -> Any:
+        view = self._context.make_array(self._types[array])(
+            self._context, self._builder, self._arguments[array]
+        )
+        return self._builder.bitcast(self._builder.gep(view.data, [index]), of.as_pointer())
+
+    def load(self, array: int, index: Any, of: Any = _DOUBLES) -> Any:
+        return self._builder.load(self.address(array, index, of), align=4)
+
+    def in_every_lane(self, number: int) -> Any:
+        first = self._builder.insert_element(_DOUBLES(None), self._arguments[number], ir.IntType(32)(0))
+        return self._builder.shuffle_vector(first, first, _WORDS(None))
+
+
+def _mark_short_loop(builder: Any) -> None:
+    builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+
+
+@intrinsic
+def short_loop(_: Any) -> Any:
+    """An empty instruction that stops LLVM unrolling its loop, which only adds branches to a short one."""
+    return types.void(), lambda context, builder, signature, arguments: _mark_short_loop(builder)
+
+
+@intrinsic
+def copy_lanes(_: Any, target: Any, to: Any, source: Any, start: Any) -> Any:
+    """target[to : to + 8] = source[start : start + 8], for items of eight bytes."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        call = _Call(context, builder, signature, arguments)
+        builder.store(call.load(2, arguments[3]), call.address(0, arguments[1], _DOUBLES), align=4)
+
+    return types.void(target, types.int64, source, types.int64), generate
 
 
 @intrinsic
@@ -18,20 +73,66 @@ def add_lanes(_: Any, sums: Any, lane: Any, values: Any, offsets: Any, count: An
     """sums[lane : lane + 8] += Σ over the first `count` offsets of values[offset + lane :][:8]."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        vector = ir.VectorType(ir.DoubleType(), LANES)
-
-        def address(position: int, index: Any) -> Any:
-            return _address(context, builder, signature.args[position], arguments[position], index)
-
-        target = builder.bitcast(address(0, arguments[1]), vector.as_pointer())
-        total = cgutils.alloca_once_value(builder, builder.load(target, align=8))
+        call, lane = _Call(context, builder, signature, arguments), arguments[1]
+        total = cgutils.alloca_once_value(builder, call.load(0, lane))
         with cgutils.for_range(builder, arguments[4]) as loop:
-            offset = builder.add(builder.load(address(3, loop.index)), arguments[1])
-            addend = builder.load(builder.bitcast(address(2, offset), vector.as_pointer()), align=8)
+            _mark_short_loop(builder)
+            addend = call.load(2, builder.add(call.load(3, loop.index, ir.IntType(64)), lane))
             builder.store(builder.fadd(builder.load(total), addend), total)
-        builder.store(builder.load(total), target, align=8)
+        builder.store(builder.load(total), call.address(0, lane, _DOUBLES), align=8)
 
     return types.void(sums, types.int64, values, offsets, types.int64), generate
+
+
+@intrinsic
+def add_scaled_lanes(_: Any, sums: Any, lane: Any, values: Any, one: Any, other: Any, scale: Any) -> Any:
+    """sums[lane : lane + 8] += scale · (values[one + lane :][:8] + values[other + lane :][:8])."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        call, lane = _Call(context, builder, signature, arguments), arguments[1]
+        both = builder.fadd(*(call.load(2, builder.add(start, lane)) for start in arguments[3:5]))
+        total = builder.fadd(call.load(0, lane), builder.fmul(call.in_every_lane(5), both))
+        builder.store(total, call.address(0, lane, _DOUBLES), align=8)
+
+    return types.void(sums, types.int64, values, types.int64, types.int64, types.float64), generate
+
+
+@intrinsic
+def bound_lanes(_: Any, odds: Any, lane: Any, x: Any, y: Any, z: Any, times: Any, less: Any, b: Any) -> Any:
+    """Put upper bounds on exp(b (x + y − times · z − less)) in odds[lane : lane + 8], and return their sum.
+
+    A float's bits, read as an integer, follow its logarithm in chords, and a chord lies above the
+    exponential, by 6% at most. A bound that would pass HUGE_ODDS stays there, and then bounds nothing.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        call, lane = _Call(context, builder, signature, arguments), arguments[1]
+        power = builder.fadd(call.load(2, lane), call.load(3, lane))
+        power = builder.fsub(power, builder.fmul(call.in_every_lane(5), call.load(4, lane)))
+        power = builder.fmul(builder.fsub(power, call.in_every_lane(6)), call.in_every_lane(7))
+        bits = builder.fadd(builder.fmul(power, _DOUBLES(2**23 / math.log(2))), _DOUBLES(127 * 2**23 + 8.0))
+        for comparison, exponent in ((">", -100), ("<", math.log2(HUGE_ODDS))):
+            limit = _DOUBLES((127.0 + exponent) * 2**23)
+            bits = builder.select(builder.fcmp_ordered(comparison, bits, limit), bits, limit)
+        bounds = builder.fpext(builder.bitcast(builder.fptosi(bits, _WORDS), _SINGLES), _DOUBLES)
+        builder.store(bounds, call.address(0, lane, _DOUBLES), align=8)
+        for distance in (4, 2, 1):
+            swapped = _WORDS([index ^ distance for index in range(LANES)])
+            bounds = builder.fadd(bounds, builder.shuffle_vector(bounds, bounds, swapped))
+        return builder.extract_element(bounds, ir.IntType(32)(0))
+
+    return types.float64(odds, types.int64, x, y, z, types.float64, types.float64, types.float64), generate
+
+
+@intrinsic
+def clear_lanes(_: Any, array: Any, lane: Any) -> Any:
+    """array[lane : lane + 8] = 0."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        address = _Call(context, builder, signature, arguments).address(0, arguments[1], _DOUBLES)
+        builder.store(_DOUBLES(None), address, align=8)
+
+    return types.void(array, types.int64), generate
 
 
 @intrinsic
@@ -39,11 +140,11 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
     """Ask for array[index] to be brought into the cache. An index out of range does no harm."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        byte_pointer, word = ir.IntType(8).as_pointer(), ir.IntType(32)
-        kind = ir.FunctionType(ir.VoidType(), [byte_pointer, word, word, word])
-        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte_pointer], kind)
-        address = _address(context, builder, signature.args[0], *arguments)
+        byte, word = ir.IntType(8), ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [byte.as_pointer(), word, word, word])
+        hint = builder.module.declare_intrinsic("llvm.prefetch", [byte.as_pointer()], kind)
+        address = _Call(context, builder, signature, arguments).address(0, arguments[1], byte)
         for_reading, keep_close, data_cache = word(0), word(3), word(1)
-        builder.call(hint, [builder.bitcast(address, byte_pointer), for_reading, keep_close, data_cache])
+        builder.call(hint, [address, for_reading, keep_close, data_cache])
 
     return types.void(array, types.int64), generate

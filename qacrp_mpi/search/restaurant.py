@@ -1,29 +1,23 @@
 """A seating with the counts that make moves cheap."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.arrays import Floats, Ints
 from qacrp_mpi.model import Multiset, Tally, multiset
-from qacrp_mpi.search import sweep as kernels
-from qacrp_mpi.search.counts import Desk, count_multiset, empty_counts, link_curve, pair_curve
+from qacrp_mpi.search.choice import GREEDY, Rule
+from qacrp_mpi.search.counts import PADDING, count_multiset, empty_counts, fill, link_curve
+from qacrp_mpi.search.gains import empty_desk
 from qacrp_mpi.search.lanes import LANES
-from qacrp_mpi.search.rows import Customers, Rows, blocks_of
+from qacrp_mpi.search.rows import Customers, Rows, blocks_of, grouped
 from qacrp_mpi.search.seatings import UNSEATED, renumbered
-from qacrp_mpi.search.sweep import GREEDY, Options, Rule, Tables, Ties
+from qacrp_mpi.search.sweep import sweep
+from qacrp_mpi.search.tables import Tables, reseat
+from qacrp_mpi.search.ties import UNTIED, Coupling, tied
 
 _ANY_TABLE = np.empty(0, np.int32)
 _NOT_ASKED = np.empty(0)
-
-
-class Coupling(NamedTuple):
-    """The ring neighbours' seatings, and the f that draws a customer towards them."""
-
-    left: Ints
-    right: Ints
-    f: float
 
 
 class Restaurant:
@@ -48,15 +42,21 @@ class Restaurant:
         capacity = -(-room // LANES) * LANES
         sizes = self.customers.column_sizes
         self._counts = empty_counts(sizes, capacity, self._curve)
-        kernels.fill(self._counts, rows, seating, self.everyone[: len(seating)])
+        all_wide = len(self._counts.cells) == PADDING
+        fill(
+            self._counts,
+            rows,
+            seating,
+            self.everyone[: len(seating)] if all_wide else grouped(seating + 1)[0],
+        )
         heads: Floats = np.bincount(seating + 1, rows.heads, capacity + 1)[1:].astype(np.float64)
         links: Floats = np.bincount(seating + 1, rows.links, capacity + 1)[1:].astype(np.float64)
         prior_mass = self.customers.width * self.tau
         log_heads = np.log(heads, out=np.full(capacity, -math.inf), where=heads > 0)
-        self._tables = Tables(heads, links, log_heads, np.log(prior_mass + links), self.alpha, prior_mass)
-        offsets, entries = np.empty((2, len(sizes) + 2), np.int64)
-        self._desk = Desk(np.zeros(capacity), np.empty(capacity + 1, np.uint32), offsets, entries)
-        self._options = Options(np.empty(capacity + 1, np.int64), np.empty(capacity + 1))
+        self._tables = Tables(
+            heads, links, log_heads, np.log(prior_mass + links), math.log(self.alpha), prior_mass
+        )
+        self._desk = empty_desk(capacity, len(sizes))
 
     @property
     def heads(self) -> Floats:
@@ -100,7 +100,7 @@ class Restaurant:
 
     def reseat(self, members: Ints, targets: Ints) -> float:
         """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""
-        return kernels.reseat(self._counts, self._tables, self.customers.rows, self.seating, members, targets)
+        return reseat(self._counts, self._tables, self.customers.rows, self.seating, members, targets)
 
     def vacant_tables(self, count: int) -> Ints:
         if np.count_nonzero(self.heads == 0) < count:
@@ -126,8 +126,8 @@ class Restaurant:
     ) -> float:
         position, total = 0, 0.0
         while True:
-            ties = self._ties(coupling, rule.b)
-            position, moves, change = kernels.sweep(
+            ties = tied(coupling, rule.b, seating, len(self.heads)) if coupling and coupling.f else UNTIED
+            position, moves, change = sweep(
                 self._counts,
                 self._tables,
                 ties,
@@ -137,25 +137,10 @@ class Restaurant:
                 position,
                 rule,
                 self._desk,
-                self._options,
+                coupling is None,
             )
             self.moves += moves
             total += change
             if position == len(order):
                 return total
             self._furnish(rows, seating, len(self.heads) * (4 if seating[order[position]] == UNSEATED else 2))
-
-    def _ties(self, coupling: Coupling | None, b: float) -> Ties:
-        rows = self.customers.rows
-        if coupling is None or coupling.f == 0:
-            return Ties(rows, self._counts, False)
-        left_sizes, right_sizes = np.bincount(coupling.left), np.bincount(coupling.right)
-        columns = np.empty(2 * self.customers.size, np.uint32)
-        columns[::2], columns[1::2] = coupling.left, coupling.right + len(left_sizes)
-        rows = rows._replace(
-            starts=np.arange(0, len(columns) + 1, 2), columns=columns, amounts=np.ones_like(columns)
-        )
-        sizes = np.concatenate([left_sizes, right_sizes])
-        counts = empty_counts(sizes, len(self.heads), pair_curve(coupling.f / b, sizes.max()))
-        kernels.fill(counts, rows, self.seating, self.everyone)
-        return Ties(rows, counts, True)

@@ -8,7 +8,7 @@ import numpy as np
 from qacrp_mpi.arrays import Bools, Floats, Ints, Longs, Naturals
 from qacrp_mpi.graphs.matrix import Matrix
 from qacrp_mpi.jit import at, kernel
-from qacrp_mpi.search.lanes import prefetch
+from qacrp_mpi.search.lanes import prefetch, short_loop
 
 _LARGEST_COUNT = 2.0**30
 
@@ -90,6 +90,7 @@ def _add_up(rows: Rows, members: Ints, bounds: Longs, totals: Naturals, sums: Ro
             prefetch(rows.columns, ahead)
             prefetch(rows.amounts, ahead)
             for entry in range(rows.starts[row], rows.starts[row + 1]):
+                short_loop()
                 column = rows.columns[at(entry)]
                 sums.columns[at(end)] = column
                 end += totals[column] == 0

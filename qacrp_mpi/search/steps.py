@@ -9,8 +9,9 @@ from qacrp_mpi.arrays import Ints
 from qacrp_mpi.record import Best, Replica
 from qacrp_mpi.search import moves, starts
 from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.restaurant import Coupling, Restaurant
+from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import renumbered
+from qacrp_mpi.search.ties import Coupling
 
 _UNLEARNED_ALPHA, _UNLEARNED_TAU = 1.0, 0.1
 
