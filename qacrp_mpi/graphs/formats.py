@@ -1,3 +1,6 @@
 """The names that `--format` takes. `--help` imports this, so it imports nothing."""
 
-FORMATS = ("edges", "adjacency", "gml", "graphml", "gexf", "pajek", "mtx", "npz")
+# These formats are tables whose separator is given rather than guessed. A space stands for any run of blanks.
+SEPARATORS = {"csv": ",", "tsv": "\t", "semicolons": ";", "pipes": "|", "spaces": " "}
+
+FORMATS = ("edges", *SEPARATORS, "adjacency", "adjlist", "gml", "graphml", "gexf", "pajek", "mtx", "npz")

@@ -3,6 +3,7 @@
 from qacrp_mpi.graphs.messages import Unreadable
 
 MAX_NODES = 50_000_000
+MAX_UNLINKED_NODES = 5_000_000
 MAX_EDGES = 1_000_000_000
 MAX_NESTING = 100
 MAX_LINE_BYTES = 16 << 20
@@ -16,6 +17,15 @@ def check_size(nodes: int = 0, edges: int = 0, line: int | None = None) -> None:
     for count, limit, noun in ((nodes, MAX_NODES, "nodes"), (edges, MAX_EDGES, "edges")):
         if count > limit:
             raise Unreadable(f"{count:,} {noun} are more than the limit of {limit:,}", line)
+
+
+def check_declared(nodes: int, edges: int, line: int | None = None) -> None:
+    """For files that give only the number of their nodes: a few bytes must not cost gigabytes."""
+    check_size(nodes, edges, line)
+    if nodes > MAX_UNLINKED_NODES + 2 * edges:
+        raise Unreadable(
+            f"declares {nodes:,} nodes; the limit on nodes without edges is {MAX_UNLINKED_NODES:,}", line
+        )
 
 
 def check_nesting(depth: int, line: int | None = None) -> None:

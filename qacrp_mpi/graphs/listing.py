@@ -1,9 +1,15 @@
 """What every reader is asked, and what it hands back."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from qacrp_mpi.arrays import Bools, Floats, Ints
+from qacrp_mpi.graphs.columns import Columns
+from qacrp_mpi.graphs.ordering import stable_text
+
+TWO_SIDED = "the two sides are kept apart as left:ID and right:ID"
 
 
 @dataclass(frozen=True)
@@ -13,7 +19,7 @@ class Request:
     directed: bool | None = None
     weighted: bool = False
     format: str | None = None
-    columns: str | Sequence[str | int] | None = None
+    columns: Columns = field(default_factory=Columns)
     encoding: str | None = None
     bipartite: bool = False
 
@@ -31,3 +37,22 @@ class Listing:
     directed: bool | None = None  # None when the source does not say
     two_way: Bools | bool = False  # edges that stand for both directions if the graph is read as directed
     remarks: list[str] = field(default_factory=list)  # what the reader assumed
+
+
+def name_sides(left: Iterable[object], right: Iterable[object]) -> list[Hashable]:
+    """One list of nodes for two sides whose ids may coincide."""
+    sides = (("left", left), ("right", right))
+    return [f"{side}:{stable_text(node)}" for side, nodes in sides for node in nodes]
+
+
+def keep_sides_apart(listing: Listing) -> None:
+    """Make the sources and the targets different nodes, even where their ids are the same."""
+    sides, first_number = [], 0
+    for ends in (listing.source, listing.target):
+        present = np.zeros(len(listing.nodes), dtype=bool)
+        present[ends] = True
+        ends[:] = (np.cumsum(present, dtype=np.int32) + (first_number - 1))[ends]
+        sides.append([listing.nodes[index] for index in np.flatnonzero(present).tolist()])
+        first_number = len(sides[0])
+    listing.nodes = name_sides(*sides)
+    listing.remarks.append(TWO_SIDED)

@@ -18,7 +18,7 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
     if not len(listing.nodes):
         raise Unreadable("holds no nodes")
     if request.weighted and listing.weight is None:
-        raise Unreadable("has no weights; leave out --weighted, or name their column with --columns")
+        raise Unreadable("has no weights; leave out --weighted, or say where they are with --columns")
     directed = bool(listing.directed if request.directed is None else request.directed)
     remarks = list(listing.remarks)
 
@@ -61,6 +61,10 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
         sentence = "; ".join(remarks)
         notes.append(f"{sentence[0].upper()}{sentence[1:]}.")
     return Graph(nodes, source, target, weight, directed, tuple(map(printable, notes)))
+
+
+def is_symmetric(source: Ints, target: Ints, weight: Floats | None) -> bool:
+    return bool((source == target).all()) or _is_mirrored(*_merge(_pack(source, target), weight))
 
 
 def _direction_in_words(directed: bool, declared: bool | None, asked: bool | None) -> str:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 
 from qacrp_mpi.errors import InputError
 
+# A line number, words such as "row 3", or the two ends of an edge.
+Place = int | str | tuple[object, object] | None
+
 _LONGEST_QUOTE = 60
 _MOST_NAMED = 5
 
@@ -11,9 +14,10 @@ _MOST_NAMED = 5
 class Unreadable(InputError):
     """A fault that a reader found. The entry point adds the name of the file."""
 
-    def __init__(self, reason: str, place: str | int | None = None) -> None:
-        """`place` is a line number, or words such as "row 3"."""
+    def __init__(self, reason: str, place: Place = None) -> None:
         super().__init__(reason)
+        if isinstance(place, tuple):
+            place = f"edge from {quoted(place[0])} to {quoted(place[1])}"
         self.place = f"line {place}" if isinstance(place, int) else place
 
     def in_source(self, name: str) -> InputError:

@@ -1,17 +1,22 @@
-"""Read a graph from a plain edge list or GML."""
+"""The one way in: a path or a Python object becomes a `Graph`.
+
+Each format's reader is imported when it is needed, so that a small edge list costs no start-up time.
+"""
 
 import os
-from collections.abc import Sequence
-from pathlib import Path
+from collections.abc import Callable, Sequence
 from typing import Any
 
-import numpy as np
-
 from qacrp_mpi.errors import InputError
+from qacrp_mpi.graphs.columns import parse_columns
+from qacrp_mpi.graphs.decoding import check_encoding, decode, refuse_binary
+from qacrp_mpi.graphs.detection import detect_format
+from qacrp_mpi.graphs.formats import FORMATS
 from qacrp_mpi.graphs.graph import Graph
 from qacrp_mpi.graphs.listing import Listing, Request
 from qacrp_mpi.graphs.merging import build_graph
-from qacrp_mpi.graphs.messages import Unreadable
+from qacrp_mpi.graphs.messages import Unreadable, quoted
+from qacrp_mpi.graphs.unpacking import load_bytes, zip_kind
 
 
 def read_graph(
@@ -24,29 +29,76 @@ def read_graph(
     encoding: str | None = None,
     bipartite: bool = False,
 ) -> Graph:
-    if isinstance(source, Graph):
-        return source
-    request = Request(directed, weighted, format, columns, encoding, bipartite)
-    name = os.fspath(source)
-    try:
-        text = Path(name).read_text(encoding or "utf-8-sig")
-    except (OSError, UnicodeError) as error:
-        raise InputError(f"{name}: {error}") from None
-    nodes: dict[str, int] = {}
-    if name.endswith(".gml"):
-        import networkx
+    """Read a file, a networkx graph, a SciPy matrix, an edge array or a data frame.
 
-        parsed = networkx.parse_gml(text, label="id")
-        nodes = {str(node): index for index, node in enumerate(parsed)}
-        rows = [[str(a), str(b), str(w)] for a, b, w in parsed.edges(data="value", default=1)]
-        kind, declared = "GML", parsed.is_directed()
-    else:
-        rows = [line.split() for line in text.splitlines() if line.strip() and line[0] not in "#%"]
-        kind, declared = "an edge list", True if text.startswith("# Directed") else None
-    ends = np.array([[nodes.setdefault(end, len(nodes)) for end in row[:2]] for row in rows], dtype=np.int32)
-    weight = np.array([float(row[2]) for row in rows]) if weighted else None
-    listing = Listing(kind, list(nodes), ends[:, 0], ends[:, 1], weight, None, declared)
+    `directed=None` follows the source, and is undirected where the source does not say. `format`, `columns`,
+    `encoding` and `bipartite` overrule guesses. Whatever cannot be read raises `InputError`.
+
+    >>> graph = read_graph([(10, 2), (2, 10), (2, 3)])
+    >>> graph.nodes, graph.source.tolist(), graph.target.tolist()
+    ((2, 3, 10), [0, 0], [1, 2])
+    """
+    if format is not None and format not in FORMATS:
+        raise InputError(f"--format {quoted(format)} is not one of {', '.join(FORMATS)}")
+    check_encoding(encoding)
+    request = Request(directed, weighted, format, parse_columns(columns), encoding, bipartite)
+    if isinstance(source, Graph) and directed in (None, source.directed):
+        if weighted and source.weight is None:
+            raise InputError("the graph has no weights; leave out --weighted")
+        return source
+    is_path = isinstance(source, str | os.PathLike)
+    name = os.fsdecode(source) if is_path else "the graph"
     try:
-        return build_graph(listing, request, name)
+        if is_path:
+            return build_graph(_list_file(name, request), request, name)
+        from qacrp_mpi.graphs.objects import list_object
+
+        if isinstance(source, Graph):
+            request = Request(directed, weighted or source.weight is not None)
+        return build_graph(list_object(source, request), request, name)
     except Unreadable as error:
         raise error.in_source(name) from None
+
+
+def _list_file(path: str, request: Request) -> Listing:
+    data = load_bytes(path)
+    container = zip_kind(data)
+    if container == "npz" or request.format == "npz":
+        from qacrp_mpi.graphs.sparse import read_npz
+
+        if container != "npz":
+            raise Unreadable("is not an .npz file; check --format")
+        return read_npz(data, request)
+    if container == "xlsx":
+        from qacrp_mpi.graphs.tables.reading import read_workbook
+
+        return read_workbook(data, request)
+    data, remarks = decode(data, request.encoding)
+    refuse_binary(data)
+    if not data or data.isspace():
+        raise Unreadable("is empty")
+    listing = _text_reader(request.format or detect_format(data, path))(data, request)
+    listing.remarks[:0] = remarks
+    return listing
+
+
+def _text_reader(format: str | None) -> Callable[[bytes, Request], Listing]:
+    if format == "gml":
+        from qacrp_mpi.graphs.gml import read_gml
+
+        return read_gml
+    if format in ("graphml", "gexf"):
+        from qacrp_mpi.graphs.xml_graphs import read_gexf, read_graphml
+
+        return read_gexf if format == "gexf" else read_graphml
+    if format == "pajek":
+        from qacrp_mpi.graphs.pajek import read_pajek
+
+        return read_pajek
+    if format == "mtx":
+        from qacrp_mpi.graphs.matrix_market import read_matrix_market
+
+        return read_matrix_market
+    from qacrp_mpi.graphs.tables.reading import read_adjacency_list, read_table
+
+    return read_adjacency_list if format == "adjlist" else read_table

@@ -1,0 +1,96 @@
+"""Time the reading of a large edge list, beside a bare pyarrow read of the same file.
+
+    python benchmarks/reading.py [--edges 10000000] [--nodes 1000000] [--styles plain weighted ...]
+
+The bare read only splits the text into columns. Ours also numbers and sorts the ids, checks the rows, and
+merges repeats. Each read runs in a fresh process, so that its memory is its own (Linux only).
+"""
+
+import argparse
+import multiprocessing
+import re
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+ROWS_AT_ONCE = 100_000
+TIME_LIMIT_SECONDS = 600
+
+
+class Style(NamedTuple):
+    header: str
+    row: str
+    separator: str
+    weighted: bool
+
+
+STYLES = {
+    "plain": Style("", "{}\t{}\n", "\t", False),
+    "spaces": Style("", "{} {}\n", " ", False),
+    "weighted": Style("source,target,weight\n", "{},{},{:.4f}\n", ",", True),
+    "quoted": Style('"from","to"\r\n', '"user, {}","user, {}"\r\n', ",", False),
+}
+
+
+def write_edges(path: Path, style: Style, nodes: int, edges: int) -> None:
+    random = np.random.default_rng(0)
+    with path.open("w", newline="") as file:
+        file.write(style.header)
+        for done in range(0, edges, ROWS_AT_ONCE):
+            count = min(ROWS_AT_ONCE, edges - done)
+            source, target = random.integers(nodes, size=(2, count)).tolist()
+            file.writelines(map(style.row.format, source, target, (1 + random.random(count)).tolist()))
+
+
+def read_bare(path: Path, style: Style) -> object:
+    from pyarrow import csv
+
+    options = csv.ReadOptions(autogenerate_column_names=not style.header)
+    return csv.read_csv(path, options, csv.ParseOptions(delimiter=style.separator))
+
+
+def read_ours(path: Path, style: Style) -> object:
+    from qacrp_mpi.graphs.read import read_graph
+
+    return read_graph(path, weighted=style.weighted)
+
+
+def memory_mib(field: str) -> int:
+    return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) // 1024
+
+
+def measure(read: Callable[[Path, Style], object], path: Path, style: Style) -> tuple[float, int, int]:
+    """Seconds, the peak of memory, and the memory in use while the result is still held."""
+    start = time.perf_counter()
+    result = read(path, style)
+    figures = time.perf_counter() - start, memory_mib("VmHWM"), memory_mib("VmRSS")
+    del result
+    return figures
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--edges", type=int, default=10_000_000)
+    parser.add_argument("--nodes", type=int, default=1_000_000)
+    parser.add_argument("--styles", nargs="+", choices=STYLES, default=list(STYLES))
+    arguments = parser.parse_args()
+    print(f"{arguments.edges:,} edges among {arguments.nodes:,} nodes\n")
+    print("| File | MiB | Reader | Seconds | Peak MiB | MiB afterwards |\n" + "| --- " * 6 + "|")
+    with tempfile.TemporaryDirectory() as directory:
+        path = Path(directory, "edges.txt")
+        for name in arguments.styles:
+            write_edges(path, STYLES[name], arguments.nodes, arguments.edges)
+            for reader, read in (("bare pyarrow", read_bare), ("read_graph", read_ours)):
+                with multiprocessing.get_context("spawn").Pool(1) as pool:
+                    job = pool.apply_async(measure, (read, path, STYLES[name]))
+                    seconds, peak, after = job.get(TIME_LIMIT_SECONDS)
+                size = path.stat().st_size >> 20
+                print(f"| {name} | {size} | {reader} | {seconds:.1f} | {peak} | {after} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+"""Decide which columns of an edge table, or of a data frame, hold what."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qacrp_mpi.graphs.listing import Request
+from qacrp_mpi.graphs.messages import Unreadable, quoted, some_of
+from qacrp_mpi.graphs.tables.names import find_ends, find_weight, is_index, is_time, plain, position_of
+from qacrp_mpi.graphs.weights import is_number
+
+# What Gephi's Type column may say: whether the edge is directed.
+EDGE_TYPES = {"directed": True, "undirected": False, "mutual": False}
+
+_ADVICE = "name the source and the target with --columns, or give --format adjacency for a matrix"
+
+
+class Roles(NamedTuple):
+    """Positions of columns, from 0."""
+
+    source: int
+    target: int
+    weight: int | None
+    edge_type: int | None
+
+
+def assign_roles(
+    names: Sequence[object] | None, samples: list[list[str]], request: Request, line: int | None
+) -> Roles:
+    """`samples` holds each column's first cells that are not empty."""
+    asked = request.columns
+    if asked.ends:
+        source, target = (position_of(end, names or (), len(samples), line) for end in asked.ends)
+    else:
+        source, target = _unnamed_ends(samples, line) if names is None else _named_ends(names, samples, line)
+    others = [index for index, cells in enumerate(samples) if cells and index not in (source, target)]
+
+    if asked.weight is not None:
+        weight: int | None = position_of(asked.weight, names or (), len(samples), line)
+    elif names is None:
+        weight = next((index for index in others if index > max(source, target)), None)
+        if weight is not None and not request.weighted and not any(map(is_number, samples[weight])):
+            weight = None
+    else:
+        weight = _named_weight(names, samples, (source, target), request, line)
+    if len({source, target, weight}) < 3:
+        raise Unreadable("--columns gives one column two roles", line)
+
+    typed = (i for i in others if names is None or plain(names[i]) in ("type", "edgetype", "direction"))
+    edge_type = next((i for i in typed if any(cell.lower() in EDGE_TYPES for cell in samples[i])), None)
+    return Roles(source, target, weight, edge_type)
+
+
+def _is_numeric(cells: list[str]) -> bool:
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    return any(cells == [str(first + row) for row in range(len(cells))] for first in (0, 1))
+
+
+def _named_ends(names: Sequence[object], samples: list[list[str]], line: int | None) -> tuple[int, int]:
+    if ends := find_ends(names):
+        if ends.rival:
+            rivals = some_of([names[index] for index in sorted({*ends[:2], *ends.rival})])
+            raise Unreadable(f"any of {rivals} may hold the edges; choose two with --columns", line)
+        return ends.source, ends.target
+    free = [index for index, cells in enumerate(samples) if cells]
+    if len(free) > 2 and is_index(names[free[0]]):
+        first = samples[free[0]]
+        if not plain(names[free[0]]) or (all(map(str.isdigit, first)) and len(set(first)) == len(first)):
+            del free[0]
+    if len(free) > 2:
+        weight = find_weight(names, ())
+        likely = [index for index in free if index != weight and not is_time(names[index])]
+        likely = [i for i in likely if not all(cell.lower() in EDGE_TYPES for cell in samples[i])]
+        numeric = [_is_numeric(samples[index]) for index in likely]
+        share_ids = len(likely) > 2 and not set(samples[likely[0]]).isdisjoint(samples[likely[1]])
+        rest_differ = all(numeric[2:]) and (not any(numeric[:2]) or (share_ids and len(likely) == 3))
+        free = likely[:2] if len(likely) == 2 or rest_differ else []
+    if len(free) < 2:
+        raise Unreadable(f"cannot tell which of {some_of(names)} hold the edges; {_ADVICE}", line)
+    return free[0], free[1]
+
+
+def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]:
+    free = [index for index, cells in enumerate(samples) if cells]
+    if len(free) < 2:
+        found = quoted(samples[free[0]][0]) if free else "nothing"
+        raise Unreadable(f"an edge needs two nodes, but the row has only {found}; check --format", line)
+    if len(free) == 2:
+        return free[0], free[1]
+    first, second, third = (samples[index] for index in free[:3])
+    if len(third) < len(first) / 2 or any(cell[0].isdigit() or is_number(cell) for cell in third):
+        return free[0], free[1]
+    if _counts_rows(first) and not any(map(is_number, second)):
+        return free[1], free[2]
+    # A third column of words is a label only if the first two share ids and it has none of them.
+    is_label = not set(first).isdisjoint(second) and set(third).isdisjoint(first + second)
+    if is_label or all(cell.lower() in EDGE_TYPES for cell in third):
+        return free[0], free[1]
+    raise Unreadable(
+        f"cannot tell which of {some_of([samples[index][0] for index in free])} are the edge's ends; "
+        "give --columns 1,2 or the like, and put quotes around ids that hold the separator",
+        line,
+    )
+
+
+def _named_weight(
+    names: Sequence[object],
+    samples: list[list[str]],
+    ends: tuple[int, int],
+    request: Request,
+    line: int | None,
+) -> int | None:
+    if (named := find_weight(names, ends)) is not None:
+        return named
+    numeric = [
+        index
+        for index, cells in enumerate(samples)
+        if index not in ends
+        and _is_numeric(cells)
+        and not is_index(names[index])
+        and not is_time(names[index])
+    ]
+    if len(numeric) > 1 and request.weighted:
+        choices = some_of([names[index] for index in numeric])
+        raise Unreadable(f"any of {choices} may hold the weights; choose one with --columns", line)
+    return numeric[0] if len(numeric) == 1 else None

@@ -1,0 +1,17 @@
+"""Recognise other libraries' objects without importing the libraries."""
+
+import sys
+
+import numpy as np
+
+
+def is_instance_of(value: object, module: str, name: str) -> bool:
+    """A library that is not loaded cannot have made the value."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def is_missing(value: object) -> bool:
+    """None, NaN, or pandas' NA and NaT."""
+    if isinstance(value, float | np.floating):
+        return bool(np.isnan(value))
+    return value is None or type(value).__name__ in ("NAType", "NaTType")
