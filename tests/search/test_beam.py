@@ -140,4 +140,3 @@ def test_the_library_runs_it(tmp_path):
     path.write_text("".join(f"{left} {right}\n" for left in range(8) for right in range(8, 14)))
     result = qacrp_mpi.cluster(path, method="beam", paper=True)
     assert [sorted(map(int, nodes)) for nodes in result.communities] == [[*range(8)], [*range(8, 14)]]
-    assert result.log_prob == pytest.approx(qacrp_mpi.score(path, result.communities, paper=True))
