@@ -1,15 +1,18 @@
 """The pictures that are bars and lines: sizes, certainty and the course of the search."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
 from qacrp_mpi.arrays import Floats
-from qacrp_mpi.record import Run
+from qacrp_mpi.record import Run, SweepRecord
 from qacrp_mpi.report.findings import SURE, signed
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.report.style import ACCENT, FAINT, HALF, INK, WIDE, colour, new_figure
+from qacrp_mpi.summary import link_noun
 
 _MOST_BARS = 60
 _WARNING = "#d55e00"
@@ -25,7 +28,8 @@ def draw_sizes(structure: Structure) -> Figure:
             panel.bar_label(
                 bars, [f"{size:,}" for size in sizes], fontsize=8 if count <= 16 else 6, padding=2
             )
-        panel.set(xticks=range(0, count, 1 if count <= 32 else 2), xlim=(-0.7, max(count, 6) - 0.3))
+        margin = 0.7 + max(6 - count, 0) / 2
+        panel.set(xticks=range(0, count, 1 if count <= 32 else 2), xlim=(-margin, count - 1 + margin))
         panel.margins(y=0.15)
     else:
         # One step for each size, of which there are few even when the clusters are a million.
@@ -47,7 +51,8 @@ def draw_certainty(structure: Structure) -> Figure:
     counts, _ = np.histogram(structure.run.answer.probability[structure.linked], [*floors, np.inf])
     names, colours = list(_BANDS), [ACCENT if floor >= SURE else _WARNING for floor in floors]
     if unlinked := int((~structure.linked).sum()):
-        names, colours, counts = ["no links", *names], [FAINT, *colours], np.append(unlinked, counts)
+        names, colours = [f"no {link_noun(structure.run)}", *names], [FAINT, *colours]
+        counts = np.append(unlinked, counts)
     bars = panel.barh(names, counts, color=colours, height=0.7)
     panel.bar_label(bars, [f"{count:,}" for count in counts], fontsize=8, padding=3)
     panel.set(xlabel="nodes", ylabel="probability of the cluster", xlim=(0, 1.2 * counts.max()))
@@ -63,7 +68,7 @@ def draw_trace(run: Run) -> Figure:
 
     _plot_replicas(log_prob, -np.array([sweep.energy for sweep in history]))
     log_prob.axhline(run.answer.log_prob, color=INK, linestyle="--", linewidth=0.9, label="the answer")
-    if np.ptp(log_prob.get_ylim()) < 1 or np.ptp(log_prob.dataLim.intervaly) < 1:
+    if np.ptp(log_prob.dataLim.intervaly) < 1:
         log_prob.set_ylim(run.answer.log_prob - 3, run.answer.log_prob + 3)
     log_prob.yaxis.set_major_locator(MaxNLocator(5, integer=True))
     log_prob.yaxis.set_major_formatter(FuncFormatter(lambda value, _: signed(value, 0)))
@@ -77,13 +82,7 @@ def draw_trace(run: Run) -> Figure:
     clusters.set(title="Clusters", ylim=(low - 1 - 0.03 * (high - low), high + 1 + 0.03 * (high - low)))
     clusters.yaxis.set_major_locator(MaxNLocator(5, integer=True))
 
-    sweeps, marker = np.arange(1, len(history) + 1), "o" if len(history) == 1 else None
-    schedule.plot(
-        sweeps, [sweep.b for sweep in history], color=INK, marker=marker, label="b, inverse temperature"
-    )
-    schedule.plot(sweeps, [sweep.f for sweep in history], color=_WARNING, marker=marker, label="f, coupling")
-    schedule.set(title="Schedule", xlabel="sweep")
-    schedule.legend(loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0)
+    _plot_schedule(schedule, history)
 
     if len(history[0].energy) > 1:
         _plot_replicas(overlap, np.array([sweep.overlap for sweep in history]))
@@ -93,9 +92,26 @@ def draw_trace(run: Run) -> Figure:
 
     for panel in (log_prob, clusters, schedule, overlap):
         panel.set_xlim(0.5, len(history) + 0.5)
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+        panel.xaxis.set_major_locator(MaxNLocator(8, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         panel.grid(axis="y", color=FAINT, linewidth=0.4)
     return figure
+
+
+def _plot_schedule(panel: Axes, history: Sequence[SweepRecord]) -> None:
+    """b and f, each on its own scale: f counts once for every pair of nodes, so it can be far smaller."""
+    right = panel.twinx()
+    right.spines["right"].set(visible=True, color=_WARNING)
+    right.tick_params(labelsize=8, colors=_WARNING, length=2.5, width=0.6)
+    sweeps, marker = np.arange(1, len(history) + 1), "o" if len(history) == 1 else None
+    lines = []
+    for side, values, ink, label in (
+        (panel, [sweep.b for sweep in history], INK, "b, inverse temperature"),
+        (right, [sweep.f for sweep in history], _WARNING, "f, coupling"),
+    ):
+        lines += side.plot(sweeps, values, color=ink, marker=marker, label=label, clip_on=False)
+        side.set_ylim(0, 1.05 * max(filter(np.isfinite, values), default=0) or 1)
+    panel.set(title="Schedule", xlabel="sweep")
+    panel.legend(handles=lines, loc="lower right", bbox_to_anchor=(1, 0.98), ncols=2, borderaxespad=0)
 
 
 def _plot_replicas(panel: Axes, values: Floats) -> None:

@@ -14,6 +14,7 @@ _WEAK_GAIN = 5.0  # nats: odds of about 150 to 1
 
 _ROLE_PHRASES = {
     Role.COMMUNITY: ("a community", "communities"),
+    Role.FRAGMENTS: ("a heap of unconnected fragments", "heaps of unconnected fragments"),
     Role.SIDE: ("one side of a two-sided structure", "sides of a two-sided structure"),
     Role.SOURCE: ("a source", "sources"),
     Role.RELAY: ("a relay", "relays"),
@@ -22,6 +23,7 @@ _ROLE_PHRASES = {
     Role.PERIPHERY: ("a periphery", "peripheries"),
     Role.WHOLE: ("all that has links", "all that has links"),
     Role.UNLINKED: ("without links", "without links"),
+    Role.SINGLE: ("a single node", "single nodes"),
     Role.MIXED: ("mixed", "mixed"),
 }
 
@@ -82,6 +84,8 @@ def _sizes(structure: Structure) -> str:
     opening = f"The network falls into {len(sizes):,} clusters"
     if sizes[0] == sizes[-1]:
         return f"{opening} of {counted(sizes[0], 'node')} each."
+    if len(sizes) == 2:
+        return f"{opening}, of {sizes[0]:,} and {sizes[1]:,} nodes."
     share = sizes[0] / sizes.sum()
     largest = f"; the largest holds {percent(share)} of all nodes" if share >= 0.25 else ""
     return f"{opening} of {sizes[-1]:,} to {sizes[0]:,} nodes{largest}."

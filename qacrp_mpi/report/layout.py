@@ -15,7 +15,7 @@ from qacrp_mpi.report.structure import Structure
 
 Points = NDArray[np.complex128]
 
-_ASPECT = 2.0
+_ASPECT = 2.4
 _GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 
 
@@ -89,7 +89,7 @@ def _relax(ends: NDArray[np.int64], other_ends: NDArray[np.int64], outward: Poin
     count = len(outward)
     index = np.arange(count)
     points = np.sqrt(index / count) * np.exp(1j * _GOLDEN_ANGLE * index)
-    stiffness = 0.8 / max(len(ends) / count, 2)
+    stiffness = 0.6 / max(len(ends) / count, 2)
     for step in np.geomspace(0.4, 0.1 / np.sqrt(count), 120 if count < 500 else 50):
         apart = points.astype(np.complex64)
         apart = apart[:, None] - apart
@@ -97,4 +97,7 @@ def _relax(ends: NDArray[np.int64], other_ends: NDArray[np.int64], outward: Poin
         np.add.at(force, ends, stiffness * (points[other_ends] - points[ends]))
         points += force * np.minimum(0.5, step / (np.abs(force) + 1e-9))
     points -= points.mean()
-    return points * (1 - 0.8 / np.sqrt(count + 1)) / (np.abs(points).max() + 1e-9)
+    reach = np.abs(points) + 1e-9
+    # Springs pull a dense core into a knot. Going most of the way to an even spread undoes that.
+    even = np.sqrt((reach.argsort().argsort() + 0.5) / count)
+    return points / reach * (0.4 * reach / reach.max() + 0.6 * even) * (1 - 0.6 / np.sqrt(count + 1))

@@ -83,7 +83,7 @@ def draw_blocks(structure: Structure) -> Figure:
 
 def draw_replicas(consensus: Consensus) -> Figure:
     """How alike each pair of replicas ended, and how like the answer."""
-    figure, (panel,) = new_figure(HALF, 4.1)
+    figure, (panel,) = new_figure(HALF, 4.1, square=True)
     size = len(consensus.agreement)
     image = _show(panel, consensus.agreement, size, Normalize(0, 1))
     _colour_bar(image, panel, "adjusted mutual information")
@@ -98,9 +98,10 @@ def draw_replicas(consensus: Consensus) -> Figure:
 def _views(structure: Structure) -> tuple[Figure, list[tuple[Axes, int]]]:
     """A panel for all clusters and, if they are too many to read, one for the largest."""
     if structure.count <= _MOST_LEGIBLE:
-        figure, (panel,) = new_figure(HALF, 4.2)
+        figure, (panel,) = new_figure(HALF, 3.9, square=True)
         return figure, [(panel, structure.count)]
-    figure, (whole, close_up) = new_figure(WIDE, 4.3, columns=2)
+    figure, (whole, close_up) = new_figure(WIDE, 4.0, columns=2, square=True)
+    figure.set_layout_engine("compressed", wspace=0.08)
     whole.set_title(f"All {structure.count:,} clusters")
     close_up.set_title(f"The {_CLOSE_UP} largest")
     return figure, [(whole, structure.count), (close_up, _CLOSE_UP)]

@@ -131,24 +131,28 @@ def _draw_flows(panel: Axes, structure: Structure, discs: Discs, flows: Flows) -
 def _caption_discs(
     panel: Axes, structure: Structure, discs: Discs, profiles: list[Profile], flows: Flows, scale: float
 ) -> None:
+    """Give each disc its number and, if that covers no other caption, its role."""
     roomy, with_nodes = len(profiles) <= _MOST_CAPTIONED, shows_nodes(structure)
     for cluster, (centre, radius, profile) in enumerate(zip(*discs, profiles, strict=True)):
         text = f"{cluster} · {profile.role}" if roomy else str(cluster)
         if roomy and not with_nodes:
             text += f"\n{counted(structure.sizes[cluster], 'node')}"
-        within = not with_nodes and radius * scale > (44 if roomy else 8)
+        within = not with_nodes and radius * scale > (42 if roomy else 8)
         side = 0 if within else _free_side(discs, cluster, flows)
-        panel.annotate(
+        caption = panel.text(
+            *_xy(centre + 1j * side * (radius + 2 / scale)),
             text,
-            _xy(centre + 1j * side * radius),
-            (0, 3 * side),
-            textcoords="offset points",
             ha="center",
             va=("top", "center", "bottom")[side + 1],
-            fontsize=10 if roomy else 8,
+            fontsize=9.5 if roomy else 8,
             bbox=None if within else _BACKING,
             zorder=6,
         )
+        if (
+            caption.get_window_extent().count_overlaps([other.get_window_extent() for other in panel.texts])
+            > 1
+        ):
+            caption.set_text(str(cluster))
 
 
 def _free_side(discs: Discs, cluster: int, flows: Flows) -> int:
@@ -163,7 +167,7 @@ def _draw_nodes(panel: Axes, structure: Structure, points: Points, scale: float)
     graph, clusters = structure.run.graph, structure.run.answer.clusters
     places = np.column_stack([points.real, points.imag])
     inside = clusters[graph.source] == clusters[graph.target]
-    faintness = float(np.clip(14 / np.sqrt(len(graph.source) + 1), 0.05, 0.7))
+    faintness = float(np.clip(40 / (len(graph.source) + 1) ** 0.65, 0.03, 0.7))
     for chosen, colours, shade in (
         (~inside, MUTED, 0.6 * faintness),
         (inside, [colour(cluster) for cluster in clusters[graph.source[inside]]], min(1.2 * faintness, 0.7)),
@@ -185,7 +189,7 @@ def _draw_nodes(panel: Axes, structure: Structure, points: Points, scale: float)
 def _name_nodes(panel: Axes, structure: Structure, points: Points, diameter: Floats, scale: float) -> None:
     """Name the best-connected nodes first, and leave out a name that would cover another."""
     size = 8 if len(points) <= 50 else 6.5
-    taken: list[Bbox] = []
+    taken = [caption.get_window_extent() for caption in panel.texts]
     for node in np.argsort(-structure.degree, kind="stable").tolist():
         text, properties = lettering(structure.run.graph.nodes[node], 20)
         x, y = _xy(points[node] - 1j * (diameter[node] / 2 + 0.5) / scale)

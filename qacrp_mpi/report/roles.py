@@ -21,10 +21,12 @@ class Role(StrEnum):
     SOURCE = "source"
     SINK = "sink"
     COMMUNITY = "community"
+    FRAGMENTS = "fragments"
     RELAY = "relay"
     SIDE = "one side"
     CORE = "core"
     PERIPHERY = "periphery"
+    SINGLE = "single node"
     MIXED = "mixed"
 
 
@@ -33,11 +35,13 @@ MEANINGS = {
     Role.WHOLE: "It holds all of the network's links.",
     Role.SOURCE: f"At least {_ONE_WAY:.0%} of its links are outgoing.",
     Role.SINK: f"At least {_ONE_WAY:.0%} of its links are incoming.",
-    Role.COMMUNITY: "It links to itself more than to any other cluster, and well above chance.",
+    Role.COMMUNITY: "It has more links inside than with any one other cluster, and well above chance.",
+    Role.FRAGMENTS: "Its links stay inside, but in small pieces that are not connected to each other.",
     Role.RELAY: "It takes links from some clusters and sends links to others, with few inside.",
     Role.SIDE: "Half of a two-sided structure: links run across, and hardly within either side.",
     Role.CORE: "Its nodes have at least twice as many links as the average node.",
     Role.PERIPHERY: "It hangs on a cluster whose nodes have at least twice as many links as its own.",
+    Role.SINGLE: "A node whose links are like those of no cluster.",
     Role.MIXED: "Its nodes link to the same places, in none of the usual patterns.",
 }
 
@@ -92,7 +96,7 @@ class _Flows:
 
     def __init__(self, structure: Structure) -> None:
         self.sent, self.received = structure.blocks, structure.blocks.T.tocsr()
-        self.sizes = structure.sizes
+        self.sizes, self.cohesion = structure.sizes, structure.cohesion
         self.ends = self.sent.sum(axis=1) + self.received.sum(axis=1)
         self.inside = 2 * self.sent.diagonal() / np.where(self.ends > 0, self.ends, 1)
         self.mean_degree = self.ends / self.sizes
@@ -116,16 +120,16 @@ class _Flows:
         # Twice chance is out of reach for a cluster with half of all links: a third of the way to 1 will do.
         chance = ends / self.all_ends
         if inside >= shares[partner] and inside >= min(2 * chance, chance + (1 - chance) / 3):
-            return Role.COMMUNITY
-        if self.hollow[cluster]:
+            # The model gathers pieces that are too small to pay for a cluster of their own.
+            return Role.COMMUNITY if self.cohesion[cluster] >= 1 / 3 else Role.FRAGMENTS
+        if self.hollow[cluster] and self.sizes[cluster] > 1:
             if np.minimum(sent / sent.sum(), received / received.sum()).sum() < 0.5:
                 return Role.RELAY
-            # Two single nodes with an edge between them are not two sides.
-            across = shares[self.hollow].sum() >= 2 / 3 and shares[partner] >= 1 / 3
-            if across and self.sizes[cluster] + self.sizes[partner] > 2:
+            # A single node has no links inside as a matter of course, which does not make it a side.
+            if shares[self.hollow].sum() >= 2 / 3 and shares[partner] >= 1 / 3 and self.sizes[partner] > 1:
                 return Role.SIDE
         if self.mean_degree[cluster] >= 2 * self.network_degree:
             return Role.CORE
         if self.mean_degree[partner] >= 2 * self.mean_degree[cluster]:
             return Role.PERIPHERY
-        return Role.MIXED
+        return Role.SINGLE if self.sizes[cluster] == 1 else Role.MIXED

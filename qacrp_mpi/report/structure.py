@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import coo_array, csr_array
+from scipy.sparse.csgraph import connected_components
 
 from qacrp_mpi.arrays import Bools, Floats, Ints, Longs
 from qacrp_mpi.record import Run
@@ -34,6 +35,7 @@ class Structure:
     order: Longs  # (N,) nodes by cluster, best-connected first
     starts: Longs  # (K + 1,) where each cluster begins in `order`
     blocks: csr_array  # (K, K) links from cluster to cluster
+    cohesion: Floats  # (K,) the share of a cluster's nodes with links that are in its largest connected piece
 
     @property
     def count(self) -> int:
@@ -67,4 +69,17 @@ def measure(run: Run) -> Structure:
         order=np.lexsort((-degree, clusters)),
         starts=np.concatenate([[0], np.cumsum(sizes)]),
         blocks=blocks.tocsr(),
+        cohesion=_largest_pieces(run) / np.maximum(np.bincount(clusters, degree > 0), 1),
     )
+
+
+def _largest_pieces(run: Run) -> Longs:
+    """The size of each cluster's largest connected piece, going by the edges inside it."""
+    graph, clusters = run.graph, run.answer.clusters
+    inside = clusters[graph.source] == clusters[graph.target]
+    ends = graph.source[inside], graph.target[inside]
+    edges = coo_array((np.ones(len(ends[0])), ends), shape=(len(clusters), len(clusters)))
+    _, piece = connected_components(edges, directed=False)
+    largest = np.zeros(clusters.max() + 1, dtype=np.int64)
+    np.maximum.at(largest, clusters, np.bincount(piece)[piece])
+    return largest

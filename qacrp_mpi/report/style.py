@@ -51,9 +51,11 @@ def house_style() -> Iterator[None]:
         yield
 
 
-def new_figure(width: float, height: float, rows: int = 1, columns: int = 1) -> tuple[Figure, list[Axes]]:
+def new_figure(
+    width: float, height: float, rows: int = 1, columns: int = 1, *, square: bool = False
+) -> tuple[Figure, list[Axes]]:
     """A figure of that many inches, and its panels row by row."""
-    figure = Picture(figsize=(width, height), layout="constrained")
+    figure = Picture(figsize=(width, height), layout="compressed" if square else "constrained")
     panels = list(figure.subplots(rows, columns, squeeze=False).flat)
     for panel in panels:
         # Ticks are made when the figure is saved, which may be outside the house style.

@@ -26,6 +26,7 @@ class ClusterRow(NamedTuple):
 
 class NodeRow(NamedTuple):
     node: Hashable
+    alike: int  # other nodes with the same cluster and probability
     cluster: int
     probability: float
     degree: float
@@ -54,19 +55,21 @@ def uncertain_rows(structure: Structure) -> list[NodeRow]:
     """The least certain nodes. Those without links are left out, or they would be all there is to see."""
     graph, answer = structure.run.graph, structure.run.answer
     doubtful = np.flatnonzero(structure.linked & (answer.probability < _CERTAIN))
-    chosen = doubtful[np.argsort(answer.probability[doubtful], kind="stable")[:_UNCERTAIN_NODES]]
+    # Nodes with the same links tie, and hundreds can share one link: they get one row between them.
+    keys = np.round(answer.probability[doubtful] * 1e9).astype(np.int64) * structure.count
+    _, firsts, ties = np.unique(keys + answer.clusters[doubtful], return_index=True, return_counts=True)
+    chosen = doubtful[firsts[:_UNCERTAIN_NODES]]
     is_chosen = np.zeros(len(graph.nodes), dtype=np.bool_)
     is_chosen[chosen] = True
     links = structure.links.where(is_chosen[structure.links.source] | is_chosen[structure.links.target])
     rows = []
-    for node in chosen.tolist():
+    for node, tied in zip(chosen.tolist(), ties, strict=False):
         out, back = links.where(links.source == node), links.where(links.target == node)
         others = answer.clusters[np.concatenate([out.target, back.source])]
         amounts = np.bincount(others, np.concatenate([out.weight, back.weight])).astype(np.float64)
         cluster, probability = int(answer.clusters[node]), float(answer.probability[node])
-        rows.append(
-            NodeRow(graph.nodes[node], cluster, probability, structure.degree[node], largest_shares(amounts))
-        )
+        degree, neighbours = structure.degree[node], largest_shares(amounts)
+        rows.append(NodeRow(graph.nodes[node], int(tied) - 1, cluster, probability, degree, neighbours))
     return rows
 
 

@@ -58,7 +58,7 @@ addEventListener("load", () => {
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
     partition = groups([0, 0, 0, -1, -1, -1], GROUP)
-    odd = two_triangles(nodes=NAMES, probability=[0.5] * 6, truth=partition, fixed=partition)
+    odd = two_triangles(nodes=NAMES, probability=[0.3, 0.4, 0.5] * 2, truth=partition, fixed=partition)
     pages = {
         "odd": render(replace(odd, graph=replace(odd.graph, notes=(NOTE,)))),
         "many": render(ring_of_triangles(1000)),

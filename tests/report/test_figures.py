@@ -14,6 +14,7 @@ from qacrp_mpi.report.lettering import lettering
 from qacrp_mpi.report.matrices import draw_adjacency, draw_blocks
 from qacrp_mpi.report.network import draw_network
 from qacrp_mpi.report.structure import measure
+from qacrp_mpi.report.style import house_style
 from qacrp_mpi.result import Result
 from tests.report.runs import make_run, planted, ring_of_triangles, two_triangles
 
@@ -77,13 +78,22 @@ def test_the_block_picture_counts_links_and_shades_shares():
     np.testing.assert_allclose(panel.images[0].get_array(), np.array([[6, 1], [1, 6]]) / 7)
 
 
+@pytest.mark.parametrize("draw", [draw_adjacency, draw_blocks])
+@pytest.mark.parametrize("count", [2, 300])
+def test_no_label_of_a_matrix_is_cut_off(draw, count):
+    with house_style():
+        figure = draw(measure(ring_of_triangles(count, nodes=[f"{node:W>20}" for node in range(3 * count)])))
+        figure.draw_without_rendering()
+    assert all(figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners())
+
+
 def test_the_trace_has_every_replica_with_b_and_f():
     run = two_triangles()
-    log_prob, _, schedule, _ = draw_trace(run).axes
+    log_prob, _, left, _, right = draw_trace(run).axes
     history = run.progress.history
     drawn = np.array([line.get_ydata() for line in log_prob.lines[:-1]])
     np.testing.assert_array_equal(drawn.T, [-sweep.energy for sweep in history])
-    assert [list(line.get_ydata()) for line in schedule.lines] == [
+    assert [list(line.get_ydata()) for line in (*left.lines, *right.lines)] == [
         [sweep.b for sweep in history],
         [sweep.f for sweep in history],
     ]

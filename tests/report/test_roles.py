@@ -30,8 +30,19 @@ def test_planted_roles_are_recognised(sizes, chances, directed, expected):
     assert roles(planted(sizes, chances, directed=directed)) == expected
 
 
-def test_single_nodes_on_a_path_are_not_sides():
-    assert "one side" not in roles(make_run(list(nx.path_graph(6).edges), range(6)))
+def test_unconnected_pairs_in_one_cluster_are_no_community():
+    edges = [(0, 1), (2, 3), (4, 5), (6, 7), (8, 9), (9, 10), (8, 10)]
+    assert roles(make_run(edges, [0] * 8 + [1] * 3)) == ["fragments", "community"]
+
+
+def test_single_nodes_are_not_sides():
+    assert roles(make_run(list(nx.cycle_graph(6).edges), range(6))) == ["single node"] * 6
+    assert roles(make_run(list(nx.star_graph(5).edges), [1, 0, 0, 0, 0, 0])) == ["periphery", "core"]
+
+
+def test_uncertain_nodes_that_tie_share_a_row():
+    run = make_run(list(nx.star_graph(4).edges), [1, 0, 0, 0, 0], probability=[0.5, 0.7, 0.5, 0.5, 0.5])
+    assert [(row.node, row.alike) for row in uncertain_rows(measure(run))] == [(2, 2), (0, 0), (1, 0)]
 
 
 def test_shares_follow_direction_and_weight():
