@@ -1,10 +1,14 @@
 """The three functions of the library."""
 
+import contextlib
+import logging
 import os
+import pickle
 import warnings
 from pathlib import Path
 from typing import Any, Unpack
 
+from qacrp_mpi.errors import InputError
 from qacrp_mpi.job.observer import Observer
 from qacrp_mpi.options import ModelOptions, Options, checked
 from qacrp_mpi.result import Result
@@ -13,8 +17,6 @@ from qacrp_mpi.ring import Ring
 
 class _Logged(Observer):
     def note(self, text: str) -> None:
-        import logging
-
         logging.getLogger("qacrp_mpi").info(text)
 
 
@@ -26,7 +28,8 @@ def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Resu
     and assumed goes to the logger `qacrp_mpi`, at level INFO.
 
     With `comm`, an mpi4py communicator, all of its ranks call this together. Rank 0's graph and options
-    count, and every rank gets the result.
+    count, and every rank gets the result, or the same `InputError`. Any other error on one rank, Ctrl-C
+    too, aborts the MPI program, whose other ranks would wait for ever.
 
     Raises `InputError`, a `ValueError`, for a graph or an option that cannot be used.
 
@@ -37,14 +40,25 @@ def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Resu
     """
     from qacrp_mpi.job.driver import run_job
 
+    if comm is not None and not (comm and hasattr(comm, "Idup") and comm.Is_intra()):
+        raise InputError(f"comm must be an mpi4py intracommunicator that holds this process, not {comm!r}")
     observer, ring = _Logged(), Ring(comm)
-    try:
-        values = ring.from_root(lambda: checked(options), also=TypeError)
-        outcome = ring.share(run_job(graph, values, ring, observer))
-    finally:
-        ring.close()
+    values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
+    with contextlib.closing(ring), ring.failing_together():
+        ring.from_root(lambda: values.update(checked(options)), also=TypeError)
+        outcome = run_job(graph, values, ring, observer)
+        if ring.size > 1:
+            ring.from_root(lambda: _check_sendable(outcome))
+        outcome = ring.share(outcome)
     assert outcome is not None
     return Result(*outcome)
+
+
+def _check_sendable(outcome: object) -> None:
+    try:
+        pickle.dumps(outcome, 5, buffer_callback=lambda _: False)
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"with comm=, nodes must be objects that pickle can send: {error}") from None
 
 
 def score(graph: Any, labels: Any, **options: Unpack[ModelOptions]) -> float:

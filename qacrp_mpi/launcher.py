@@ -1,30 +1,46 @@
 """What the launcher, if there is one, says about this process."""
 
 import os
-from collections.abc import Sequence
 from typing import Any
 
 from qacrp_mpi.errors import InputError
 
-_LAUNCHED_TASKS = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
-_LAUNCHED_RANK = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "PMIX_RANK", "SLURM_PROCID")
+# The innermost launcher comes first: mpiexec starts its own daemons with srun.
+_TASKS_AND_RANK = (
+    ("OMPI_COMM_WORLD_SIZE", "OMPI_COMM_WORLD_RANK"),
+    ("PMI_SIZE", "PMI_RANK"),
+    ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
+)
 
 
-def _launcher_says(names: Sequence[str]) -> int | None:
-    return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdigit()), None)
+def _number_in(variable: str) -> int | None:
+    text = os.environ.get(variable, "")
+    return int(text) if text.isdecimal() else None
+
+
+def _launch() -> tuple[int | None, int]:
+    """How many processes were started, or None where only MPI can tell, and which of them this is."""
+    for tasks, rank in _TASKS_AND_RANK:
+        if count := _number_in(tasks):
+            return count, _number_in(rank) or 0
+    pmix_rank = _number_in("PMIX_RANK")
+    return (1, 0) if pmix_rank is None else (None, pmix_rank)
 
 
 def launched_rank() -> int:
     """This process's rank by the launcher's word, for speaking once when MPI is not up."""
-    return _launcher_says(_LAUNCHED_RANK) or 0 if _launcher_says(_LAUNCHED_TASKS) else 0
+    return _launch()[1]
 
 
 def launched_world() -> Any:
     """MPI's world if a launcher started several processes, else None, with no MPI loaded."""
-    tasks = _launcher_says(_LAUNCHED_TASKS)
-    if tasks == 1 or (tasks is None and "PMIX_RANK" not in os.environ):
+    tasks = _launch()[0]
+    if tasks == 1:
         return None
     try:
+        import mpi4py
+
+        mpi4py.rc.thread_level = "funneled"  # all that we need, and more than that slows some networks
         from mpi4py import MPI
     except (ImportError, RuntimeError):
         raise InputError(

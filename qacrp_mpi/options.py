@@ -5,7 +5,8 @@ import math
 import numbers
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+import reprlib
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Literal, NamedTuple, TypedDict, get_type_hints
 
@@ -24,7 +25,7 @@ class Option(NamedTuple):
 
 
 def _switch(value: Any) -> bool:
-    if value not in (True, False):
+    if not isinstance(value, Hashable) or value not in (True, False):
         raise ValueError("True or False")
     return bool(value)
 
@@ -64,27 +65,29 @@ def _one_of(*choices: str) -> Check:
     return check
 
 
+_CLOCK = r"(\d+)-(\d+)(?::(\d+)(?::(\d+))?)?|()(?:(\d+):)?(\d+):(\d+)"  # with days, or without
+
+
 def _duration(value: Any) -> float:
     """Seconds. A bare number is seconds, although SLURM would read minutes."""
     if isinstance(value, timedelta):
         value = value.total_seconds()
     text = str(value).strip()
-    if text.lower() in ("infinite", "unlimited"):
+    if text.lower() in ("inf", "infinite", "unlimited"):
         return math.inf
-    if match := re.fullmatch(r"(\d+)-(\d+)(?::(\d+)(?::(\d+))?)?|()(?:(\d+):)?(\d+):(\d+)", text):
+    if match := re.fullmatch(_CLOCK, text):
         fields = match.groups()[:4] if match[1] else match.groups()[4:]
-        return float(
-            sum(int(field or 0) * unit for field, unit in zip(fields, (86400, 3600, 60, 1), strict=True))
-        )
-    if match := re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e-?\d+)?)([smhd]?)", text):
+        return sum(float(field or 0) * unit for field, unit in zip(fields, (86400, 3600, 60, 1), strict=True))
+    if match := re.fullmatch(r"((?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)([smhd]?)", text):
         return float(match[1]) * {"": 1, "s": 1, "m": 60, "h": 3600, "d": 86400}[match[2]]
     raise ValueError("seconds, such as 90 or 15m or 2h, or MM:SS, HH:MM:SS or D-HH[:MM[:SS]]")
 
 
-def _path(value: Any) -> Any:
-    if not isinstance(value, str | os.PathLike) or not os.fspath(value):
+def _path(value: Any) -> str:
+    text = os.fsdecode(value) if isinstance(value, str | os.PathLike) else ""
+    if not text or "\0" in text:
         raise ValueError("a path")
-    return value
+    return text
 
 
 def _anything(value: Any) -> Any:
@@ -145,7 +148,7 @@ class Options(ModelOptions, total=False):
         "search", "searches on the ring (default: one per rank; 16 in a single process)",
         _whole(1, 10**5), "M")]
     sweeps: Annotated[int | None, Option(
-        "search", "more search longer (default: 10 to 100, by the graph's size; 30 with --paper)",
+        "search", "more sweeps search longer (default: 10 to 100, by the graph's size; 30 with --paper)",
         _whole(0, 10**7), "T")]
     threads: Annotated[int | None, Option(
         "search", "for the replicas of one process (default: the usable cores in a single process, else 1)",
@@ -198,7 +201,7 @@ def checked(given: Mapping[str, Any], kind: type = Options) -> dict[str, Any]:
             try:
                 values[name] = known[name].check(value)
             except ValueError as expected:
-                raise InputError(f"{flag(name)} must be {expected}, not {value!r}") from None
+                raise InputError(f"{flag(name)} must be {expected}, not {reprlib.repr(value)}") from None
     for one, other in (("directed", "undirected"), ("resume", "overwrite")):
         if values.get(one) and values.get(other):
             raise InputError(f"{flag(one)} and {flag(other)} contradict each other; give one of them")

@@ -1,9 +1,11 @@
 """The processes of a run, the replicas that each owns, and every message between them."""
 
+import contextlib
 import pickle
 import sys
 import time
-from collections.abc import Callable, Sequence
+import traceback
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +17,9 @@ from qacrp_mpi.errors import InputError, OutputError
 Value = TypeVar("Value")
 
 _LARGEST_MESSAGE = 1 << 30  # bytes; MPI counts are 32-bit
-_LEFTWARD, _RIGHTWARD = 1, 2
+_FIRST_MESSAGE = 1024  # bytes; most shared values fit, and then cost one broadcast
+_SMALL_ARRAY = 1 << 16  # bytes; cheaper to copy than to send apart
+_ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD = range(4)
 
 
 def _wait(requests: Sequence[Any]) -> None:
@@ -30,8 +34,10 @@ class Ring:
     """Replicas 0 … m−1 dealt to the ranks in runs. Without a communicator, one process owns them all."""
 
     def __init__(self, comm: Any = None) -> None:
-        self._comm = None
-        self.rank, self.size = (0, 1) if comm is None else (comm.rank, comm.size)
+        self._comm: Any = None
+        self._shared_error: BaseException | None = None
+        self.rank: int = 0 if comm is None else comm.rank
+        self.size: int = 1 if comm is None else comm.size
         if self.size > 1:
             # A copy, so that no message of ours can match one of the caller's.
             self._comm, request = comm.Idup()
@@ -41,11 +47,21 @@ class Ring:
         if self._comm is not None:
             self._comm.Free()
 
-    def abort(self) -> None:
-        """End every rank: the others would wait for this one for ever."""
-        if self._comm is not None:
-            sys.stderr.flush()
-            self._comm.Abort(1)
+    @contextlib.contextmanager
+    def failing_together(self) -> Iterator[None]:
+        """End every rank on an error that the others do not know of: they would wait for ever."""
+        try:
+            yield
+        except BaseException as error:
+            if self._comm is not None and error is not self._shared_error:
+                try:
+                    cause = traceback.format_exception_only(error)[0].strip()
+                    sys.stderr.write(f"{traceback.format_exc()}error on rank {self.rank}: {cause}\n")
+                    sys.stderr.flush()
+                    time.sleep(0.2)  # some launchers drop the output that is still on its way
+                finally:
+                    self._comm.Abort(1)
+            raise
 
     def owned(self, replicas: int, rank: int | None = None) -> range:
         """A rank's replicas; none for ranks beyond the replica count."""
@@ -78,15 +94,24 @@ class Ring:
         if self._comm is None:
             return rows
         if self.rank:
-            _wait([self._comm.Isend(rows.view(np.uint8), 0)] if len(rows) else [])
+            _wait([self._comm.Isend(rows.view(np.uint8), 0, _ROOTWARD)] if len(rows) else [])
             return rows[:0]
         everyone = np.empty((replicas, *rows.shape[1:]), rows.dtype)
         everyone[: len(rows)] = rows
-        runs = [(rank, self.owned(replicas, rank)) for rank in range(1, min(self.size, replicas))]
-        _wait(
-            [self._comm.Irecv(everyone[run.start : run.stop].view(np.uint8), rank, 0) for rank, run in runs]
-        )
+        runs = {rank: self.owned(replicas, rank) for rank in range(1, min(self.size, replicas))}
+        parts = {rank: everyone[run.start : run.stop].view(np.uint8) for rank, run in runs.items()}
+        _wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()])
         return everyone
+
+    def deal(self, replicas: int, seatings: Sequence[Ints], customers: int) -> list[Ints]:
+        """On rank 0, the seatings of all replicas in; on every rank, those of its own out."""
+        if self.rank:
+            received = [np.empty(customers, np.int32) for _ in self.owned(replicas)]
+            _wait([self._comm.Irecv(seating, 0, _OUTWARD) for seating in received])
+            return received
+        for rank in range(1, self.size):
+            _wait([self._comm.Isend(seatings[index], rank, _OUTWARD) for index in self.owned(replicas, rank)])
+        return [seatings[index] for index in self.owned(replicas)]
 
     def anyone(self, condition: bool) -> bool:
         """Whether the condition holds on any rank."""
@@ -97,29 +122,28 @@ class Ring:
         return bool(count[0])
 
     def share(self, value: Value, root: int = 0) -> Value:
-        """Broadcast `root`'s value. Arrays inside it travel as buffers, with no copy."""
+        """Broadcast `root`'s value. Large arrays inside it travel as buffers, with no copy."""
         if self._comm is None:
             return value
-        buffers: list[pickle.PickleBuffer] = []
-        frame = pickle.dumps(value, 5, buffer_callback=buffers.append) if self.rank == root else b""
-        parts = [np.frombuffer(part, np.uint8) for part in (bytearray(frame), *(b.raw() for b in buffers))]
-        count = self._broadcast([np.array([len(parts)])], root)[0][0]
-        sizes = np.array([len(part) for part in parts]) if self.rank == root else np.empty(count, np.int64)
-        self._broadcast([sizes], root)
         if self.rank == root:
-            self._broadcast(parts, root)
+            envelope, arrays = _packed(value)
+            self._broadcast([envelope[:_FIRST_MESSAGE], envelope[_FIRST_MESSAGE:], *arrays], root)
             return value
-        parts = self._broadcast([np.empty(size, np.uint8) for size in sizes], root)
-        return pickle.loads(parts[0].data, buffers=parts[1:])
+        first = np.empty(_FIRST_MESSAGE, np.uint8)
+        self._broadcast([first], root)
+        rest = np.empty(first[:8].view(np.int64)[0], np.uint8)
+        self._broadcast([rest], root)
+        frame, sizes = pickle.loads(first[8:].tobytes() + rest.tobytes())
+        arrays = [np.empty(size, np.uint8) for size in sizes]
+        self._broadcast(arrays, root)
+        return pickle.loads(frame, buffers=arrays)
 
-    def _broadcast(self, arrays: list[NDArray[Any]], root: int) -> list[NDArray[Any]]:
-        assert self._comm is not None
+    def _broadcast(self, arrays: Sequence[NDArray[np.uint8]], root: int) -> None:
         step = _LARGEST_MESSAGE
         pieces = [array[at : at + step] for array in arrays for at in range(0, len(array), step)]
         _wait([self._comm.Ibcast(piece, root) for piece in pieces])
-        return arrays
 
-    def from_root(self, work: Callable[[], Value], also: type[Exception] = InputError) -> Value:
+    def from_root(self, work: Callable[[], Value], also: type[BaseException] = InputError) -> Value:
         """Do `work` on rank 0 and share its value; errors that the user can mend reach every rank."""
         outcome: Any = None
         if self.rank == 0:
@@ -128,6 +152,23 @@ class Ring:
             except (InputError, OutputError, also) as error:
                 outcome = error
         outcome = self.share(outcome)
-        if isinstance(outcome, Exception):
+        if isinstance(outcome, BaseException):
+            self._shared_error = outcome
             raise outcome
         return outcome
+
+
+def _packed(value: object) -> tuple[NDArray[np.uint8], list[NDArray[np.uint8]]]:
+    """An envelope that begins with how far it outgrows the first message, and the large arrays."""
+    large: list[NDArray[np.uint8]] = []
+
+    def stays_inside(buffer: pickle.PickleBuffer) -> bool:
+        if buffer.raw().nbytes <= _SMALL_ARRAY:
+            return True
+        large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return False
+
+    frame = pickle.dumps(value, 5, buffer_callback=stays_inside)
+    content = pickle.dumps((frame, [len(array) for array in large])).ljust(_FIRST_MESSAGE - 8)
+    excess = np.int64(8 + len(content) - _FIRST_MESSAGE)
+    return np.frombuffer(bytearray(excess.tobytes() + content), np.uint8), large

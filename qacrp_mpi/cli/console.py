@@ -1,25 +1,26 @@
-"""Notes and progress on standard error: a bar on a terminal, plain lines in a log."""
+"""All that the program says. Progress is a bar on a terminal, and plain lines in a log."""
 
 import contextlib
-import shutil
+import os
 import sys
 import time
 
+from qacrp_mpi.errors import OutputError
 from qacrp_mpi.job.observer import Observer
+from qacrp_mpi.text import printable
 
 _BAR_WIDTH, _LOG_LINES, _LONGEST_SILENCE = 20, 5, 30.0
 
 
 class Console(Observer):
-    def __init__(self) -> None:
+    def __init__(self, *, speaks: bool) -> None:
         super().__init__()
-        self._on_terminal = sys.stderr.isatty()
+        self.speaks = speaks
+        self._on_terminal = os.isatty(2)
         self._bar_showing = False
         self._logged_share, self._logged_at = 0, self.began
 
     def note(self, text: str) -> None:
-        from qacrp_mpi.text import printable
-
         self.clear()
         self._write(printable(text) + "\n")
 
@@ -30,7 +31,8 @@ class Console(Observer):
         if self._on_terminal:
             filled = _BAR_WIDTH * sweeps_done // max(sweeps, 1)
             bar = f"[{'#' * filled:<{_BAR_WIDTH}}] {line}"
-            self._write("\r\x1b[K" + bar[: shutil.get_terminal_size().columns - 1])
+            with contextlib.suppress(OSError):  # the terminal may have gone
+                self._write("\r\x1b[K" + bar[: (os.get_terminal_size(2).columns or 80) - 1])
             self._bar_showing = True
             return
         share = _LOG_LINES * sweeps_done // max(sweeps, 1)
@@ -43,7 +45,26 @@ class Console(Observer):
             self._write("\r\x1b[K")
             self._bar_showing = False
 
+    def answer(self, text: str) -> None:
+        """Print a command's result on standard output."""
+        self.clear()
+        try:
+            _send(1, text + "\n")
+        except BrokenPipeError:
+            pass  # the reader has all that it wants
+        except OSError as error:
+            raise OutputError(f"cannot write to standard output: {error.strerror}") from None
+
     def _write(self, text: str) -> None:
-        with contextlib.suppress(OSError):  # a closed pipe or a full log is no reason to lose the run
-            sys.stderr.write(text)
-            sys.stderr.flush()
+        if self.speaks:
+            with contextlib.suppress(OSError):  # a closed pipe or a full log is no reason to lose the run
+                _send(2, text)
+
+
+def _send(descriptor: int, text: str) -> None:
+    """Write with no buffer: one that cannot be flushed spoils the exit status, and signals cannot use one."""
+    stream = sys.__stdout__ if descriptor == 1 else sys.__stderr__
+    if stream is not None:  # if it was closed from the start, its number now belongs to some file of ours
+        data = text.encode(stream.encoding, "backslashreplace")
+        while data:
+            data = data[os.write(descriptor, data) :]

@@ -1,18 +1,17 @@
 """What every rank does: anneal, and between steps agree whether to checkpoint or to stop."""
 
+import math
 import os
-import sys
 import time
-import traceback
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from qacrp_mpi.anneal import Annealer, Halted
-from qacrp_mpi.errors import InputError, OutputError
 from qacrp_mpi.job.observer import Observer
 from qacrp_mpi.record import Progress, Replica, Run
 from qacrp_mpi.ring import Ring
@@ -26,18 +25,9 @@ if TYPE_CHECKING:
 def run_job(
     source: Any, options: Mapping[str, Any], ring: Ring, observer: Observer, *, always_store: bool = False
 ) -> tuple[Run, Path | None] | None:
-    """Returns the run and its directory on rank 0, and None elsewhere. `source` matters on rank 0 only."""
-    job = _Job(options, ring, observer)
-    try:
-        return job.run(source, always_store)
-    except (InputError, OutputError):
-        raise
-    except BaseException as error:
-        if ring.size > 1:
-            traceback.print_exc()
-            print(f"error on rank {ring.rank}: {type(error).__name__}: {error}", file=sys.stderr)
-            ring.abort()
-        raise
+    """Returns the run and its directory on rank 0, whose `source` and `options` count, and None elsewhere."""
+    with ring.failing_together():
+        return _Job(options, ring, observer).run(source, always_store)
 
 
 def _usable_cores() -> int:
@@ -49,7 +39,7 @@ class _Job:
 
     def __init__(self, options: Mapping[str, Any], ring: Ring, observer: Observer) -> None:
         self._options, self._ring, self._observer = options, ring, observer
-        self._deadline = float("inf")  # set after the first step, so that every resumption gets somewhere
+        self._time_limit = math.inf  # set after the first step, so that every resumption gets somewhere
         self._stored_at = self._stepped_at = time.monotonic()
         self._longest_store = 0.0
 
@@ -60,32 +50,30 @@ class _Job:
 
             self._keeper = Keeper(self._options, ring.size, self._observer)
         try:
-            if opened := ring.from_root(lambda: self._keeper.open(source, always_store)):
-                self._search(*opened)
+            problem = ring.from_root(lambda: self._keeper.open(source, always_store), also=KeyboardInterrupt)
+            if problem is not None:
+                self._search(problem)
             ring.from_root(lambda: self._keeper.publish())
         finally:
             if ring.rank == 0:
                 self._keeper.close()
         return (self._keeper.run, self._keeper.path) if ring.rank == 0 and self._keeper.run else None
 
-    def _search(self, problem: Problem, stored: Progress | None) -> None:
-        ring, count = self._ring, problem.settings.replicas
-        compile_kernels(lambda _: None)  # a host that shares no disk with rank 0's
-        threads = self._options["threads"] or (_usable_cores() if ring.size == 1 else 1)
-        annealer = Annealer(problem, ring, threads, self._halt)
-        if stored is None:
-            progress = annealer.beginning()
-        else:
-            progress = replace(stored, replicas=[stored.replicas[index] for index in ring.owned(count)])
+    def _search(self, problem: Problem) -> None:
+        ring, settings, count = self._ring, problem.settings, problem.settings.replicas
+        compile_kernels(lambda _: None, settings.method)  # on a host that shares no disk with rank 0's
+        threads, time_limit = ring.from_root(lambda: (self._options["threads"], self._options["time_limit"]))
+        annealer = Annealer(problem, ring, threads or (_usable_cores() if ring.size == 1 else 1), self._halt)
+        progress = self._resumed(problem) or annealer.beginning()
         self._stepped_at = time.monotonic()
         try:
             for progress in annealer.run(progress):  # noqa: B020
-                verdict = ring.from_root(lambda: self._verdict(progress, problem.settings.sweeps))  # noqa: B023
+                self._time_limit = time_limit
+                verdict = ring.from_root(partial(self._verdict, progress, settings.sweeps))
                 if verdict == "stop":
                     break
                 if verdict == "checkpoint":
                     self._store(progress, count)
-                self._deadline = self._observer.began + self._options["time_limit"] - self._reserve()
         except Halted:
             pass
         except KeyboardInterrupt:
@@ -95,12 +83,23 @@ class _Job:
             raise
         self._store(progress, count)
 
-    def _reserve(self) -> float:
-        """Seconds to leave for the last checkpoint and the result files."""
-        return 0.3 + 3 * self._longest_store
+    def _resumed(self, problem: Problem) -> Progress | None:
+        """This rank's part of the stored progress, if there is any. No rank is sent the others' seatings."""
+        ring, count = self._ring, problem.settings.replicas
+        stored = self._keeper.resumed if ring.rank == 0 else None
+        whole = stored.replicas if stored else []
+        bare = [replica._replace(seating=replica.seating[:0]) for replica in whole]
+        progress = ring.share(replace(stored, replicas=bare) if stored else None)
+        if progress is None:
+            return None
+        seatings = ring.deal(count, [replica.seating for replica in whole], problem.customers.size)
+        mine = zip(ring.owned(count), seatings, strict=True)
+        return replace(progress, replicas=[progress.replicas[j]._replace(seating=own) for j, own in mine])
 
-    def _halt(self) -> bool:
-        return self._observer.stop_reason is not None or time.monotonic() > self._deadline
+    def _halt(self, next_step: float = 0.0) -> bool:
+        """Whether to stop: on request, or to leave time for the last checkpoint and the result files."""
+        spent, reserve = time.monotonic() - self._observer.began, 0.3 + 3 * self._longest_store
+        return self._observer.stop_reason is not None or spent + next_step + reserve > self._time_limit
 
     def _verdict(self, progress: Progress, sweeps: int) -> str:
         """Rank 0's clock decides for all."""
@@ -109,7 +108,7 @@ class _Job:
             return "stop"
         self._observer.step(len(progress.history), sweeps, best.log_prob, int(best.seating.max()) + 1)
         step, self._stepped_at = now - self._stepped_at, now
-        if now + step + self._reserve() > self._observer.began + self._options["time_limit"]:
+        if self._halt(step):
             return "stop"
         due = now - self._stored_at >= self._options["checkpoint_every"]
         return "checkpoint" if due and self._keeper.path is not None else "go on"

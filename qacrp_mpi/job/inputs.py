@@ -63,7 +63,8 @@ def check_combination(options: Mapping[str, Any], ranks: int) -> None:
     beam = options["method"] == "beam"
     if not beam and not options["resume"] and (options["replicas"] or ranks) < ranks:
         raise InputError(
-            f"--replicas {options['replicas']} is fewer than the {ranks} ranks: give at least {ranks}"
+            f"--replicas {options['replicas']} is fewer than the {ranks} ranks: "
+            f"give at least {ranks}, or start fewer ranks"
         )
     if beam and options["init"] is not None:
         raise InputError("--method beam builds its answer from nothing, so it cannot start from --init")

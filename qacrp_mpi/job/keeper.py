@@ -13,13 +13,13 @@ from qacrp_mpi.errors import InputError
 from qacrp_mpi.graphs.matrix import count_matrix
 from qacrp_mpi.job import inputs
 from qacrp_mpi.job.observer import Observer
-from qacrp_mpi.record import Answer, Best, Progress, Run
+from qacrp_mpi.record import Answer, Best, Progress, Run, Settings
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import largest_first
 from qacrp_mpi.storage.directory import RunDirectory
 from qacrp_mpi.storage.results import write_results
-from qacrp_mpi.storage.resuming import differences
+from qacrp_mpi.storage.resuming import differences, same_groups
 from qacrp_mpi.version import VERSION
 from qacrp_mpi.warmup import compile_kernels
 
@@ -33,16 +33,18 @@ class Keeper:
         self._earlier_seconds = 0.0
         self._answered: tuple[Best, Answer] | None = None
         self.run: Run | None = None  # as last stored
+        self.resumed: Progress | None = None  # what the search goes on from
 
     @property
     def path(self) -> Path | None:
         return None if self._directory is None else self._directory.path
 
-    def open(self, source: Any, always_store: bool) -> tuple[Problem, Progress | None] | None:
-        """The problem and the progress to go on from, or None if the stored run is finished."""
+    def open(self, source: Any, always_store: bool) -> Problem | None:
+        """The problem to solve, or None if the stored run is finished."""
         options, note = self._options, self._observer.note
         inputs.check_combination(options, self._ranks)
-        self._inputs = given = inputs.read_inputs(source, options, note)
+        with self._observer.reading():
+            self._inputs = given = inputs.read_inputs(source, options, note)
         stored = None
         if options["output"] is not None or always_store:
             self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
@@ -51,22 +53,36 @@ class Keeper:
         if stored is None:
             inputs.check_combination({**options, "resume": False}, self._ranks)
         else:
-            if found := list(
-                differences(stored, given.graph, settings, {"init": given.init, "fixed": given.fixed})
-            ):
-                raise InputError(f"cannot resume the run in {self.path}: " + "; ".join(found))
-            self._inputs = given._replace(truth=given.truth or stored.truth)
-            self._earlier_seconds = stored.seconds
+            self._take_over(stored, settings)
             if stored.progress.finished:
-                note(f"The run in {self.path} is already finished.")
-                self.run = replace(stored, graph=given.graph, truth=self._inputs.truth)
-                assert self._directory is not None
-                self._directory.restore(self.run)
                 return None
-            note(f"Resuming after sweep {len(stored.progress.history)} of {settings.sweeps}.")
         compile_kernels(note, settings.method)
         self._problem = inputs.problem_for(given, settings)
-        return self._problem, stored.progress if stored else None
+        return self._problem
+
+    def _take_over(self, stored: Run, settings: Settings) -> None:
+        given, note = self._inputs, self._observer.note
+        partitions = {"init": given.init, "fixed": given.fixed}
+        if found := "; ".join(differences(stored, given.graph, settings, partitions)):
+            raise InputError(f"cannot resume the run in {self.path}: {found}")
+        truth = given.truth or stored.truth
+        self._inputs, self._earlier_seconds = given._replace(truth=truth), stored.seconds
+        if stored.progress.finished:
+            note(f"The run in {self.path} is already finished.")
+            self.run = replace(stored, graph=given.graph, truth=truth)
+            assert self._directory is not None
+            if self._directory.checkpoint_is_damaged or not same_groups(truth, stored.truth):
+                self._directory.checkpoint(self.run)
+            return
+        self.resumed = stored.progress
+        done = len(stored.progress.history)
+        note(
+            f"Resuming after sweep {done} of {settings.sweeps}."
+            if done
+            else "Resuming before the first sweep."
+        )
+        if stored.version != VERSION:
+            note(f"Release {stored.version} began this run, and {VERSION} may take it to another answer.")
 
     def store(self, progress: Progress) -> None:
         """Take the whole ring's progress as the run, and checkpoint it."""

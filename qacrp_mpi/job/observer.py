@@ -1,5 +1,6 @@
 """How a job tells its caller what is happening, and hears that it should stop."""
 
+import contextlib
 import time
 
 
@@ -12,6 +13,10 @@ class Observer:
 
     def note(self, text: str) -> None:
         """What was read, assumed or worked around."""
+
+    def reading(self) -> contextlib.AbstractContextManager[None]:
+        """Surrounds the reading of the inputs, which a KeyboardInterrupt may end with nothing to lose."""
+        return contextlib.nullcontext()
 
     def step(self, sweeps_done: int, sweeps: int, log_prob: float, clusters: int) -> None:
         """The best answer after another step; the steps of the start come with no sweep done."""

@@ -2,7 +2,6 @@
 
 import errno
 import fcntl
-import itertools
 import os
 import tempfile
 import time
@@ -35,9 +34,7 @@ def latest_run(directory: Path, note: Callable[[str], None]) -> tuple[Run, str] 
                 note(f"{fault}; using the previous checkpoint, {PREVIOUS}.")
             return run, name
     if faults:
-        raise InputError(
-            "; ".join(faults) + "; there is no whole checkpoint, so start again with --overwrite"
-        )
+        raise InputError("; ".join(faults) + "; no checkpoint is whole, so start again with --overwrite")
     return None
 
 
@@ -54,15 +51,15 @@ class RunDirectory:
     def __init__(self, path: Path | None, note: Callable[[str], None]) -> None:
         """Make the directory, a new numbered one if `path` is None, and take it."""
         self._note = note
-        self._replaces_a_run = self._checkpoint_is_damaged = False
+        self._replaces_a_run = self.checkpoint_is_damaged = False
         try:
             self.path = _new_numbered() if path is None else path
             self.path.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=self.path).close()
-            self._lock = os.open(self.path / ".lock", os.O_RDWR | os.O_CREAT, 0o666)
+            self._lock = _open_lock(self.path / ".lock")
         except OSError as error:
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError(f"cannot write to the output directory {path or Path.cwd()}: {cause}") from None
+            raise InputError(f"cannot write to the output directory {path or '.'}: {cause}") from None
         self._acquire()
 
     def _acquire(self) -> None:
@@ -86,7 +83,7 @@ class RunDirectory:
     def claim(self, *, resume: bool, overwrite: bool) -> Run | None:
         """The run to go on from, if any. Nothing is removed before a new checkpoint is safely on disk."""
         if resume and (found := latest_run(self.path, self._note)):
-            self._checkpoint_is_damaged = found[1] == PREVIOUS
+            self.checkpoint_is_damaged = found[1] == PREVIOUS
             return found[0]
         present = [name for name in _RUN_FILES if os.path.lexists(self.path / name)]
         if present and not overwrite:
@@ -95,17 +92,14 @@ class RunDirectory:
                 f"{self.path} already holds a run ({present[-1]}): give {go_on}--overwrite to replace it, "
                 "or another --output"
             )
+        if folders := [name for name in present if (self.path / name).is_dir()]:
+            raise InputError(f"cannot replace {self.path / folders[0]}: it is a directory")
         self._replaces_a_run = bool(present)
         return None
 
     def checkpoint(self, run: Run) -> None:
         replace_file(self.path / CHECKPOINT, runfile.to_bytes(run), self._set_the_old_aside)
-        self._replaces_a_run = self._checkpoint_is_damaged = False
-
-    def restore(self, run: Run) -> None:
-        """Write run.h5 again if `run` had to be read from the previous checkpoint."""
-        if self._checkpoint_is_damaged:
-            self.checkpoint(run)
+        self._replaces_a_run = self.checkpoint_is_damaged = False
 
     def _set_the_old_aside(self) -> None:
         current = self.path / CHECKPOINT
@@ -113,7 +107,7 @@ class RunDirectory:
             for name in _RUN_FILES:
                 (self.path / name).unlink(missing_ok=True)
         elif current.exists():
-            kept = self.path / (DAMAGED if self._checkpoint_is_damaged else PREVIOUS)
+            kept = self.path / (DAMAGED if self.checkpoint_is_damaged else PREVIOUS)
             kept.unlink(missing_ok=True)
             try:
                 kept.hardlink_to(current)  # so that there is no moment without a run.h5
@@ -121,12 +115,20 @@ class RunDirectory:
                 current.replace(kept)
 
 
+def _open_lock(path: Path) -> int:
+    try:
+        return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)  # NFS locks only files that are open for writing
+    except PermissionError:  # left by another user's job
+        return os.open(path, os.O_RDONLY)
+
+
 def _new_numbered() -> Path:
-    for number in itertools.count(1):
-        path = Path(f"qacrp-run-{number:03}")
+    """Making the directory is what takes the number, so jobs that start together get one each."""
+    number = 1
+    while True:
         try:
-            path.mkdir()
+            (path := Path(f"qacrp-run-{number:03}")).mkdir()
         except FileExistsError:
-            continue
-        return path
-    raise AssertionError
+            number += 1
+        else:
+            return path

@@ -5,14 +5,18 @@ import numbers
 from collections.abc import Hashable, Sequence
 from typing import Any
 
+import numpy as np
+
 
 def _plain(node: Any) -> Any:
     if node is None or isinstance(node, str | bool):
         return node
     if isinstance(node, numbers.Integral):
         return int(node)
-    if isinstance(node, float):
-        return node
+    if isinstance(node, float | np.floating):
+        return float(node)
+    if isinstance(node, np.bool_):
+        return bool(node)
     if isinstance(node, tuple):
         return [_plain(part) for part in node]
     if isinstance(node, frozenset):

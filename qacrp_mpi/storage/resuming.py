@@ -27,8 +27,14 @@ def differences(
             yield f"{flag(name)} was " + (
                 "not given, and is now" if earlier is None else "given, and is now missing"
             )
-        elif partition is not None and not np.array_equal(earlier.groups, partition.groups):
+        elif not same_groups(earlier, partition):
             yield f"{flag(name)} holds other groups"
+
+
+def same_groups(one: Partition | None, other: Partition | None) -> bool:
+    if one is None or other is None:
+        return one is other
+    return np.array_equal(one.groups, other.groups)
 
 
 def _outline(graph: Graph) -> str:

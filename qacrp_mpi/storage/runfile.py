@@ -3,14 +3,16 @@
 import hashlib
 import io
 import json
+import weakref
+import zlib
 from collections.abc import Mapping
 from dataclasses import asdict
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 import h5py
 import numpy as np
+from numpy.typing import NDArray
 
 from qacrp_mpi.errors import InputError
 from qacrp_mpi.graphs.graph import Graph, Partition
@@ -19,6 +21,8 @@ from qacrp_mpi.storage import nodes
 
 FORMAT, FORMAT_VERSION = "qacrp_mpi run", 1
 _PARTITIONS = ("init", "fixed", "truth")
+_GROUPS = ("settings", "graph", "replicas", "history", "best", "answer", *_PARTITIONS)
+_identities: weakref.WeakKeyDictionary[Graph, tuple[bytes, str]] = weakref.WeakKeyDictionary()
 
 
 class Damaged(Exception):
@@ -29,14 +33,16 @@ def fingerprint(graph: Graph) -> str:
     return _identity(graph)[1]
 
 
-@lru_cache(maxsize=1)
 def _identity(graph: Graph) -> tuple[bytes, str]:
-    ids = nodes.encode(graph.nodes)
-    digest = hashlib.sha256(ids + (b"directed" if graph.directed else b"undirected"))
-    for array in (graph.source, graph.target, graph.weight):
-        if array is not None:
-            digest.update(np.ascontiguousarray(array, array.dtype.newbyteorder("<")).data)
-    return ids, digest.hexdigest()
+    """The encoded ids and the fingerprint, which every checkpoint of a run needs again."""
+    if graph not in _identities:
+        ids = nodes.encode(graph.nodes)
+        digest = hashlib.sha256(ids + (b"directed" if graph.directed else b"undirected"))
+        for array, kind in ((graph.source, "<i4"), (graph.target, "<i4"), (graph.weight, "<f8")):
+            if array is not None:
+                digest.update(np.ascontiguousarray(array, kind).data)
+        _identities[graph] = ids, digest.hexdigest()
+    return _identities[graph]
 
 
 def to_bytes(run: Run) -> memoryview:
@@ -77,15 +83,31 @@ def _put(group: h5py.Group, values: Mapping[str, Any]) -> None:
         if isinstance(value, bytes):
             value = np.frombuffer(value, np.uint8)
         if isinstance(value, np.ndarray):
-            group.create_dataset(name, data=value, fletcher32=value.size > 0)
+            dataset = group.create_dataset(name, data=value, fletcher32=value.size > 0)
+            dataset.attrs["crc32"] = np.uint32(_crc(value))
         elif value is not None:
             group.attrs[name] = np.bytes_(value) if isinstance(value, str) else value
 
 
+def _crc(array: NDArray[Any]) -> int:
+    """HDF5's own checksum passes a chunk of zeros, which is what a crashed file system tends to leave."""
+    return zlib.crc32(np.ascontiguousarray(array).ravel().view(np.uint8).data)
+
+
+def _attributes(group: h5py.Group) -> dict[str, Any]:
+    values = {
+        name: value.item() if isinstance(value, np.generic) else value for name, value in group.attrs.items()
+    }
+    return {name: value.decode() if isinstance(value, bytes) else value for name, value in values.items()}
+
+
 def _get(group: h5py.Group) -> dict[str, Any]:
-    values = {name: value.item() for name, value in group.attrs.items()}
-    values = {name: value.decode() if isinstance(value, bytes) else value for name, value in values.items()}
-    return values | {name: group[name][()] for name in group if isinstance(group[name], h5py.Dataset)}
+    values = _attributes(group)
+    for name in group:
+        values[name] = group[name][()]
+        if _crc(values[name]) != group[name].attrs["crc32"]:
+            raise Damaged(f"{group[name].name} fails its checksum")
+    return values
 
 
 def _records(kind: Any, columns: Mapping[str, Any]) -> list[Any]:
@@ -96,15 +118,15 @@ def _records(kind: Any, columns: Mapping[str, Any]) -> list[Any]:
 def read(path: Path) -> Run:
     try:
         with h5py.File(path, "r", locking=False) as file:
-            top = _get(file)
-            if top["format"] != FORMAT:
+            top = _attributes(file)
+            if top.get("format") != FORMAT:
                 raise Damaged("it is not a run file")
             if top["format_version"] > FORMAT_VERSION:
                 raise InputError(
                     f"{path} has format version {top['format_version']}, which is newer than the version "
                     f"{FORMAT_VERSION} that this release reads: upgrade qacrp-mpi"
                 )
-            return _run(top, {name: _get(file[name]) for name in file})
+            return _run(top, {name: _get(file[name]) for name in _GROUPS if name in file})
     except PermissionError:
         raise InputError(f"cannot read {path}: permission denied") from None
     except InputError:

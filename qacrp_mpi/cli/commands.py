@@ -1,0 +1,68 @@
+"""What the three commands do. Each imports what it needs late, since most of it is for rank 0 alone."""
+
+import math
+import shlex
+from pathlib import Path
+from typing import Any
+
+from qacrp_mpi.cli.console import Console
+from qacrp_mpi.options import ModelOptions, checked
+from qacrp_mpi.record import Run
+from qacrp_mpi.ring import Ring
+from qacrp_mpi.text import printable
+
+
+def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
+    """Run the job on every rank, and return whether it finished."""
+    source = values.pop("graph")
+    options = ring.from_root(lambda: checked(values))
+
+    from qacrp_mpi.job.driver import run_job
+
+    if source is None and ring.rank == 0:
+        from qacrp_mpi.graphs.planted import example
+
+        source, planted = example()
+        options["truth"] = options["truth"] or planted
+    outcome: Any = run_job(source, options, ring, console, always_store=True)
+    return ring.from_root(lambda: _tell(outcome[0], outcome[1], options, console))
+
+
+def _tell(run: Run, directory: Path, options: dict[str, Any], console: Console) -> bool:
+    from qacrp_mpi.summary import describe
+
+    folder = _as_argument(directory)
+    if not run.progress.finished:
+        limited = options["time_limit"] < math.inf
+        reason = console.stop_reason or ("the time limit" if limited else "a signal to another rank")
+        change = "without --overwrite and with" if options["overwrite"] else "with"
+        console.note(f"Stopped by {reason}. To go on, repeat the command {change}: --resume -o {folder}")
+    console.answer(f"{describe(run)}\nResults are in {folder}. For pictures: qacrp report {folder}")
+    return run.progress.finished
+
+
+def _as_argument(path: Path) -> str:
+    """A path as it can be pasted into a command."""
+    return printable(shlex.quote(f"./{path}" if str(path).startswith("-") else str(path)))
+
+
+def score(values: dict[str, Any], console: Console) -> None:
+    from qacrp_mpi.job.scoring import score_partition
+
+    graph, clusters = values.pop("graph"), values.pop("clusters")
+    fit = score_partition(graph, clusters, checked(values, ModelOptions), console.note)
+    console.note(f"log p with --alpha {fit.alpha!r} --tau {fit.tau!r}:")
+    console.answer(f"{fit.log_prob:.6f}")
+
+
+def report(values: dict[str, Any], console: Console) -> None:
+    from qacrp_mpi.storage.directory import REPORT, load_run
+    from qacrp_mpi.storage.files import replace_file
+
+    path = Path(values["directory"]) / REPORT
+    run = load_run(path.parent, console.note)
+
+    from qacrp_mpi.report.page import render
+
+    replace_file(path, render(run).encode())
+    console.answer(printable(path))
