@@ -46,7 +46,9 @@ def draw_network(structure: Structure) -> Figure:
     profiles = profile_clusters(structure, count)
     for cluster, (centre, size) in enumerate(zip(*discs, strict=True)):
         tint = 1 - (0.1 if with_nodes else 0.2) * (1 - np.array(to_rgb(colour(cluster))))
-        panel.add_patch(Circle(_xy(centre), size, facecolor=tint, linewidth=0, zorder=0 if with_nodes else 3))
+        panel.add_artist(
+            Circle(_xy(centre), size, facecolor=tint, linewidth=0, zorder=0 if with_nodes else 3)
+        )
     _draw_flows(panel, structure, discs, flows)
     _caption_discs(panel, structure, discs, profiles, flows, scale)
     if with_nodes:
@@ -88,7 +90,7 @@ def _draw_rims(panel: Axes, discs: Discs, profiles: list[Profile], scale: float)
             if share:
                 arc = Wedge(_xy(centre), radius, 90 - 360 * share, 90, width=width, linewidth=0, zorder=3)
                 arc.set(facecolor=colour(cluster), alpha=shade)
-                panel.add_patch(arc)
+                panel.add_artist(arc)
 
 
 def _main_flows(structure: Structure, blocks: Floats, with_nodes: bool) -> Flows:
@@ -125,7 +127,7 @@ def _draw_flows(panel: Axes, structure: Structure, discs: Discs, flows: Flows) -
             line.set(arrowstyle=shape, facecolor=colour(source), edgecolor="white", linewidth=0.8)
         else:
             line.set(arrowstyle="-", linewidth=width, color=MUTED, alpha=0.6, capstyle="butt")
-        panel.add_patch(line)
+        panel.add_artist(line)
 
 
 def _caption_discs(
@@ -133,6 +135,7 @@ def _caption_discs(
 ) -> None:
     """Give each disc its number and, if that covers no other caption, its role."""
     roomy, with_nodes = len(profiles) <= _MOST_CAPTIONED, shows_nodes(structure)
+    taken: list[Bbox] = []
     for cluster, (centre, radius, profile) in enumerate(zip(*discs, profiles, strict=True)):
         text = f"{cluster} · {profile.role}" if roomy else str(cluster)
         if roomy and not with_nodes:
@@ -148,11 +151,9 @@ def _caption_discs(
             bbox=None if within else _BACKING,
             zorder=6,
         )
-        if (
-            caption.get_window_extent().count_overlaps([other.get_window_extent() for other in panel.texts])
-            > 1
-        ):
+        if caption.get_window_extent().count_overlaps(taken):
             caption.set_text(str(cluster))
+        taken.append(caption.get_window_extent())
 
 
 def _free_side(discs: Discs, cluster: int, flows: Flows) -> int:

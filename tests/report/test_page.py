@@ -2,7 +2,10 @@ import re
 
 import pytest
 
+from qacrp_mpi.report.network import draw_network
 from qacrp_mpi.report.page import render
+from qacrp_mpi.report.structure import measure
+from qacrp_mpi.report.style import png
 from tests.report.runs import make_run, ring_of_triangles, two_triangles
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
@@ -43,6 +46,6 @@ def test_odd_runs_have_a_page(run, words, figures):
     assert not re.search(r"\b(nan|inf|None|customer|seating)\b", text)
 
 
-def test_the_same_run_gives_the_same_page():
-    run = ring_of_triangles(4, sweeps_done=0, seatings=[range(12)])
-    assert render(run) == render(run)
+def test_the_same_run_gives_the_same_drawing():
+    structure = measure(ring_of_triangles(4))
+    assert png(draw_network(structure), 50) == png(draw_network(structure), 50)
