@@ -27,6 +27,7 @@ class Rule(NamedTuple):
     exhaustive: bool  # weigh every table, however many there are
     allowed: Ints  # if not empty: only these tables, the row's own among them, and no new one
     stay: Floats  # if not empty: nobody moves, and each row's probability of staying is written here
+    measure: bool  # add up the change in log p
 
 
 @called

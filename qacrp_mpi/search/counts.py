@@ -175,6 +175,14 @@ def fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
         counts.wide_steps[slot] = counts.curve.steps[counts.wide[slot]]
 
 
+def column_counts(counts: Counts, column: int) -> Floats:
+    place = int(counts.places[column])
+    if place < 0:
+        return counts.wide[~place * counts.capacity :][: counts.capacity].astype(np.float64)
+    cells = counts.cells[place + 1 :][: counts.cells[place]["count"]]
+    return np.bincount(cells["table"], cells["count"], counts.capacity).astype(np.float64)
+
+
 def count_multiset(counts: Counts) -> Multiset:
     """The counts that are not 0, in the weights' own scale."""
     small = np.zeros(len(counts.curve.values))

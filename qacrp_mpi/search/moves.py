@@ -1,15 +1,50 @@
 """Moves of many customers at once, which open, cut and join tables where single customers cannot."""
 
+import numpy as np
+
 from qacrp_mpi.arrays import Ints
+from qacrp_mpi.search import starts, trials
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import cut, renumbered
+from qacrp_mpi.search.seatings import UNSEATED, cut
+
+_REFINE_EVERY = 3  # sweeps
 
 
-def improve(restaurant: Restaurant, neighbour: Ints | None) -> None:
+def improve(restaurant: Restaurant, number: int, neighbour: Ints | None) -> None:
+    """What follows the customers' draws in sweep `number`."""
     if neighbour is not None:
-        restaurant.sweep_blocks(cut(restaurant.seating, neighbour))
-    restaurant.sweep_blocks(renumbered(restaurant.seating))
-    restaurant.sweep()
+        move_shared_blocks(restaurant, neighbour)
+    if number % _REFINE_EVERY == 1:
+        move_fine_blocks(restaurant)
+    if number % _REFINE_EVERY == 2:
+        merge_tables(restaurant)
+    if restaurant.moves:
+        restaurant.sweep()
+    trials.try_splits(restaurant)
+    if neighbour is not None:
+        trials.try_grafts(restaurant, neighbour)
+
+
+def merge_tables(restaurant: Restaurant) -> None:
+    restaurant.sweep_blocks(restaurant.seating)
+
+
+def move_shared_blocks(restaurant: Restaurant, neighbour: Ints) -> None:
+    """Customers who sit together both here and at a ring neighbour's move as one."""
+    blocks = cut(restaurant.seating, neighbour)
+    if blocks.max() >= min(neighbour.max() + 1, np.count_nonzero(restaurant.heads)):  # else the two agree
+        restaurant.sweep_blocks(blocks)
+
+
+def move_fine_blocks(restaurant: Restaurant) -> None:
+    """The same with a fresh seating that is too fine, which brings blocks that no replica has."""
+    customers = restaurant.customers
+    tau = min(starts.fine_tau(customers, restaurant.random.random()), restaurant.tau / starts.RUNG)
+    fine = Restaurant(
+        customers, np.full_like(restaurant.seating, UNSEATED), restaurant.alpha, tau, restaurant.seed()
+    )
+    starts.seat_newcomers(fine)
+    restaurant.sweep_blocks(cut(restaurant.seating, fine.seating + 1), passes=2)
 
 
 def finish(restaurant: Restaurant) -> None:
@@ -18,4 +53,4 @@ def finish(restaurant: Restaurant) -> None:
     while restaurant.moves != moves:
         moves = restaurant.moves
         restaurant.sweep()
-        restaurant.sweep_blocks(renumbered(restaurant.seating))
+        merge_tables(restaurant)

@@ -1,13 +1,14 @@
 """A seating with the counts that make moves cheap."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from qacrp_mpi.arrays import Floats, Ints
 from qacrp_mpi.model import Multiset, Tally, multiset
 from qacrp_mpi.search.choice import GREEDY, Rule
-from qacrp_mpi.search.counts import PADDING, count_multiset, empty_counts, fill, link_curve
+from qacrp_mpi.search.counts import PADDING, column_counts, count_multiset, empty_counts, fill, link_curve
 from qacrp_mpi.search.gains import empty_desk
 from qacrp_mpi.search.lanes import LANES
 from qacrp_mpi.search.rows import Customers, Rows, blocks_of, grouped
@@ -36,9 +37,10 @@ class Restaurant:
         customers = self.customers
         self.seating, self.tau = renumbered(seating), tau
         self._curve = link_curve(tau, customers.unit, customers.largest_count, customers.size)
-        self._furnish(customers.rows, self.seating, (int(self.seating.max()) + 1) * 9 // 8 + 1)
+        self._furnish((int(self.seating.max()) + 1) * 9 // 8 + 1)
 
-    def _furnish(self, rows: Rows, seating: Ints, room: int) -> None:
+    def _furnish(self, room: int) -> None:
+        rows, seating = self.customers.rows, self.seating
         capacity = -(-room // LANES) * LANES
         sizes = self.customers.column_sizes
         self._counts = empty_counts(sizes, capacity, self._curve)
@@ -47,7 +49,7 @@ class Restaurant:
             self._counts,
             rows,
             seating,
-            self.everyone[: len(seating)] if all_wide else grouped(seating + 1)[0],
+            self.everyone if all_wide else grouped(seating + 1)[0],
         )
         heads: Floats = np.bincount(seating + 1, rows.heads, capacity + 1)[1:].astype(np.float64)
         links: Floats = np.bincount(seating + 1, rows.links, capacity + 1)[1:].astype(np.float64)
@@ -62,6 +64,17 @@ class Restaurant:
     def heads(self) -> Floats:
         """Customers at each table, vacant ones included."""
         return self._tables.heads
+
+    def links_to(self, column: int) -> Floats:
+        """Each table's count in one column."""
+        return column_counts(self._counts, column)
+
+    def share_of(self, members: Ints) -> float:
+        """The part of a sweep's work that these customers make."""
+        starts = self.customers.rows.starts
+        return float((starts[members + 1] - starts[members]).sum() + len(members)) / (
+            starts[-1] + len(starts) - 1
+        )
 
     def tally(self) -> Tally:
         used = self.heads > 0
@@ -78,24 +91,35 @@ class Restaurant:
         allowed: Ints = _ANY_TABLE,
         coupling: Coupling | None = None,
         exhaustive: bool = False,
+        measure: bool = False,
     ) -> float:
-        """Let each customer of `order` choose a table. Returns the change in log p."""
-        rule = Rule(b, self.seed(), exhaustive, allowed, _NOT_ASKED)
+        """Let each customer of `order` choose a table. Returns the change in log p if asked to `measure`."""
+        rule = Rule(b, self.seed(), exhaustive, allowed, _NOT_ASKED, measure)
         order = self.everyone if order is None else order
         return self._run(self.customers.rows, self.seating, order, rule, coupling)
 
-    def sweep_blocks(self, block: Ints, b: float = GREEDY, passes: int = 1) -> float:
-        """Let each block, a set of customers at one table, move as one. Returns the change in log p."""
-        rows = blocks_of(self.customers, block)
+    def sweep_blocks(self, block: Ints, members: Ints | None = None, passes: int = 1) -> float:
+        """Let those of `members` who share a `block` label, and with it a table, take the best table as one.
+
+        Returns the change in log p.
+        """
+        members = self.everyone if members is None else members
+        block = renumbered(block[members])
+        rows = blocks_of(self.customers, members, block)
         seating = np.empty(len(rows.heads), np.int32)
-        seating[block] = self.seating
+        seating[block] = self.seating[members]
+
+        def bring_customers() -> None:
+            self.seating[members] = seating[block]
+
         change = 0.0
         for _ in range(passes):
             moves, order = self.moves, self.shuffled(self.everyone[: len(seating)])
-            change += self._run(rows, seating, order, Rule(b, self.seed(), False, _ANY_TABLE, _NOT_ASKED))
+            rule = Rule(GREEDY, 0, False, _ANY_TABLE, _NOT_ASKED, True)
+            change += self._run(rows, seating, order, rule, before_growing=bring_customers)
             if self.moves == moves:
                 break
-        self.seating = seating[block]
+        bring_customers()
         return change
 
     def reseat(self, members: Ints, targets: Ints) -> float:
@@ -104,14 +128,17 @@ class Restaurant:
 
     def vacant_tables(self, count: int) -> Ints:
         if np.count_nonzero(self.heads == 0) < count:
-            self._furnish(self.customers.rows, self.seating, len(self.heads) * 9 // 8 + count)
+            self._furnish(len(self.heads) * 9 // 8 + count)
         return np.flatnonzero(self.heads == 0)[:count].astype(np.int32)
 
     def probabilities(self, exhaustive: bool = True) -> Floats:
         """Each customer's probability of its own table, given where everyone else sits."""
         stay = np.empty(self.customers.size)
         self._run(
-            self.customers.rows, self.seating, self.everyone, Rule(1.0, 0, exhaustive, _ANY_TABLE, stay)
+            self.customers.rows,
+            self.seating,
+            self.everyone,
+            Rule(1.0, 0, exhaustive, _ANY_TABLE, stay, False),
         )
         return stay
 
@@ -122,25 +149,23 @@ class Restaurant:
         return self.random.bit_generator.random_raw() >> 1
 
     def _run(
-        self, rows: Rows, seating: Ints, order: Ints, rule: Rule, coupling: Coupling | None = None
+        self,
+        rows: Rows,
+        seating: Ints,
+        order: Ints,
+        rule: Rule,
+        coupling: Coupling | None = None,
+        before_growing: Callable[[], object] = bool,
     ) -> float:
         position, total = 0, 0.0
-        while True:
+        while position < len(order):
             ties = tied(coupling, rule.b, seating, len(self.heads)) if coupling and coupling.f else UNTIED
             position, moves, change = sweep(
-                self._counts,
-                self._tables,
-                ties,
-                rows,
-                seating,
-                order,
-                position,
-                rule,
-                self._desk,
-                coupling is None,
+                self._counts, self._tables, ties, rows, seating, order, position, rule, self._desk
             )
             self.moves += moves
             total += change
-            if position == len(order):
-                return total
-            self._furnish(rows, seating, len(self.heads) * (4 if seating[order[position]] == UNSEATED else 2))
+            if position < len(order):
+                before_growing()
+                self._furnish(len(self.heads) * (4 if seating[order[position]] == UNSEATED else 2))
+        return total

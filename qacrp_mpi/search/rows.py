@@ -62,10 +62,10 @@ def _in_units(weights: Floats, heaviest_column: float) -> tuple[float, Naturals]
     return unit * factor, amounts // np.uint32(factor)
 
 
-def blocks_of(customers: Customers, block: Ints) -> Rows:
-    """One row for each value of `block`, which numbers the customers' blocks from 0 without gaps."""
+def blocks_of(customers: Customers, members: Ints, block: Ints) -> Rows:
+    """One row for each value of `block`, which numbers the members' blocks from 0 without gaps."""
     rows = customers.rows
-    members, bounds = grouped(block)
+    order, bounds = grouped(block)
     count = len(bounds) - 1
     sums = Rows(
         np.zeros(count + 1, np.int64),
@@ -75,7 +75,7 @@ def blocks_of(customers: Customers, block: Ints) -> Rows:
         np.zeros(count),
         np.zeros(count, np.bool_),
     )
-    _add_up(rows, members, bounds, np.zeros(len(customers.column_sizes), np.uint32), sums)
+    _add_up(rows, members[order], bounds, np.zeros(len(customers.column_sizes), np.uint32), sums)
     return sums
 
 

@@ -37,23 +37,31 @@ def prior_draw(size: int, alpha: float, random: np.random.Generator) -> Ints:
     return renumbered(host)
 
 
-def first_tau(customers: Customers, replica: int, random: np.random.Generator) -> float:
-    """Tables grow until their links outweigh Vτ, so Vτ sets how fine the first seating is.
+def fine_tau(customers: Customers, coarseness: float) -> float:
+    """A τ for a seating that is too fine: tables grow until their links outweigh Vτ.
 
-    No one fineness suits all graphs: replica 0 takes a middling one, and the others spread evenly around it.
+    No one fineness suits all graphs, so `coarseness`, from 0 to 1, spans a range of them.
     """
     links = customers.rows.links
     typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
     middling = (customers.size / 1000) ** 0.5
-    spread = 2 * ((0.5 + replica * _GOLDEN) % 1) - 1
-    return float(typical_row * middling * 5**spread * random.uniform(0.9, 1.1) / customers.width)
+    return float(typical_row * middling * 5 ** (2 * coarseness - 1) / customers.width)
+
+
+def first_tau(customers: Customers, replica: int) -> float:
+    """Replica 0 takes the middle of the range, and any number of others spread evenly over it."""
+    return fine_tau(customers, (0.5 + replica * _GOLDEN) % 1)
+
+
+def seat_newcomers(restaurant: Restaurant) -> None:
+    """Whoever has no table arrives, in random order, and takes the best one; then each may think again."""
+    waiting = restaurant.everyone[restaurant.seating == UNSEATED]
+    restaurant.sweep(order=restaurant.shuffled(waiting))
+    restaurant.sweep(order=waiting)
 
 
 def climb(restaurant: Restaurant) -> None:
-    """One rung: seat whoever is waiting, let customers settle, and merge tables."""
-    waiting = restaurant.everyone[restaurant.seating == UNSEATED]
-    if len(waiting):
-        restaurant.sweep(order=restaurant.shuffled(waiting))
-        restaurant.sweep(order=restaurant.shuffled(waiting))
+    """One rung of the start: customers settle, and tables merge."""
+    seat_newcomers(restaurant)
     restaurant.sweep()
-    restaurant.sweep_blocks(renumbered(restaurant.seating), passes=2)
+    restaurant.sweep_blocks(restaurant.seating, passes=2)

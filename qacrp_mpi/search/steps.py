@@ -53,7 +53,7 @@ def first_replica(problem: Problem, index: int) -> Replica:
         return Replica(
             seating, state, alpha, _UNLEARNED_TAU if settings.tau == "auto" else settings.tau, False
         )
-    tau = starts.first_tau(customers, index, random)
+    tau = starts.first_tau(customers, index)
     if settings.tau != "auto":
         tau = min(tau, settings.tau)
     return Replica(problem.pins, state, alpha, tau, True)
@@ -81,7 +81,9 @@ def sweep(problem: Problem, replica: Replica, number: int, b: float, coupling: C
     plain = settings.paper or settings.method == "gibbs"
     restaurant.sweep(b, coupling=coupling, exhaustive=plain)
     if not plain:
-        moves.improve(restaurant, None if coupling is None else (coupling.left, coupling.right)[number % 2])
+        moves.improve(
+            restaurant, number, None if coupling is None else (coupling.left, coupling.right)[number % 2]
+        )
     outcome = _outcome(problem, restaurant)
     if settings.paper and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.

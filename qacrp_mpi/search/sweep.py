@@ -66,11 +66,10 @@ def sweep(
     first: int,
     rule: Rule,
     desk: Desk,
-    measure: bool,
 ) -> tuple[int, int, float]:
     """Let rows order[first:] each choose a table. Nothing is written for a row that stays.
 
-    Returns the position reached, the number of moves and, if asked to `measure`, the change in log p.
+    Returns the position reached, the number of moves and, if the rule asks, the change in log p.
     It stops short when a row wants a new table and none is vacant.
     """
     moves, change, vacant, largest = 0, 0.0, 0, whole(0)
@@ -104,7 +103,7 @@ def sweep(
             target = vacant
         if ties.strength:
             retie(ties, row, own, target)
-        change += move(counts, tables, rows, row, seating, target, measure)
+        change += move(counts, tables, rows, row, seating, target, rule.measure)
         moves += 1
         if tables.heads[target] > tables.heads[largest]:
             largest = target

@@ -1,0 +1,116 @@
+"""Trials: disturb a few tables, let the customers settle, and keep the outcome only if it is better."""
+
+import numpy as np
+
+from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.search.restaurant import Restaurant
+from qacrp_mpi.search.seatings import cut
+
+_SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after a split
+_SPLIT_SWEEPS, _SETTLING_SWEEPS = 4, 3
+_SHARE = 0.15  # of the graph: one step's trials cover this much, and a larger trial lets everyone settle
+_MOST_TRIALS = 32
+_HOPE = 6  # a losing trial goes on while this many sweeps like the last would turn it
+_WORTH_KEEPING = 1e-6
+
+
+def try_splits(restaurant: Restaurant) -> None:
+    """Deal the customers of one to three related tables out at random, and let them sort themselves."""
+    random, covered = restaurant.random, 0.0
+    for _ in range(_MOST_TRIALS):
+        before, after = _SHAPES[random.integers(len(_SHAPES))]
+        tables = _related_tables(restaurant, before)
+        members = restaurant.shuffled(_free_members(restaurant, tables))
+        allowed = np.concatenate([tables, restaurant.vacant_tables(max(0, after - len(tables)))])[:after]
+        trial = _Trial(restaurant, members)
+        trial.change += restaurant.reseat(members, allowed[random.integers(after, size=len(members))])
+        for _ in range(_SPLIT_SWEEPS):
+            trial.change += restaurant.sweep(1.0, members, allowed=allowed, measure=True)
+        trial.conclude()
+        covered += trial.share
+        if covered >= _SHARE:
+            return
+
+
+def try_grafts(restaurant: Restaurant, neighbour: Ints) -> None:
+    """Set up one of a neighbour's tables here, the likelier the less it resembles any table here."""
+    strangeness, covered = _strangeness(restaurant.seating, neighbour), 0.0
+    pinned = restaurant.customers.rows.pinned
+    for _ in range(_MOST_TRIALS):
+        if covered >= _SHARE or not strangeness.any():
+            return
+        theirs = _draw(restaurant, strangeness)
+        strangeness[theirs] = 0
+        guests = restaurant.everyone[neighbour == theirs]
+        hosts = restaurant.seating[guests[pinned[guests]]]
+        table = hosts[0] if len(hosts) else restaurant.vacant_tables(1)[0]
+        guests = guests[~pinned[guests]]
+        taken = np.bincount(restaurant.seating[guests], minlength=len(restaurant.heads))
+        shaken = _free_members(restaurant, np.flatnonzero(10 * taken > restaurant.heads))
+        trial = _Trial(restaurant, np.union1d(guests, shaken))
+        trial.change += restaurant.reseat(guests, np.full_like(guests, table))
+        trial.conclude(merging=True)
+        covered += trial.share
+
+
+class _Trial:
+    def __init__(self, restaurant: Restaurant, members: Ints) -> None:
+        self._restaurant = restaurant
+        self.share = restaurant.share_of(members)
+        self.change = 0.0
+        self._members = members
+        self._scope = restaurant.everyone if self.share >= _SHARE else members
+        self._earlier, self._moves = restaurant.seating[self._scope], restaurant.moves
+
+    def conclude(self, merging: bool = False) -> None:
+        restaurant = self._restaurant
+        if merging and len(self._members):
+            self.change += restaurant.sweep_blocks(restaurant.seating, self._members)
+        self.change += restaurant.sweep(order=self._members, measure=True)
+        for _ in range(_SETTLING_SWEEPS):
+            gain = restaurant.sweep(order=self._scope, measure=True)
+            self.change += gain
+            if self.change > _WORTH_KEEPING or self.change + _HOPE * gain <= _WORTH_KEEPING:
+                break
+        if self.change <= _WORTH_KEEPING:
+            restaurant.reseat(self._scope, self._earlier)
+            restaurant.moves = self._moves
+
+
+def _draw(restaurant: Restaurant, weights: Floats) -> int:
+    totals = np.cumsum(weights)
+    return int(np.searchsorted(totals, (1 - restaurant.random.random()) * totals[-1]))
+
+
+def _free_members(restaurant: Restaurant, tables: Ints) -> Ints:
+    chosen = np.zeros(len(restaurant.heads), np.bool_)
+    chosen[tables] = True
+    return restaurant.everyone[chosen[restaurant.seating] & ~restaurant.customers.rows.pinned]
+
+
+def _related_tables(restaurant: Restaurant, most: int) -> Ints:
+    """A table, the likelier the larger, and others that link to where its customers do."""
+    random, rows = restaurant.random, restaurant.customers.rows
+    tables = [_draw(restaurant, np.sqrt(restaurant.heads))]
+    members = np.flatnonzero(restaurant.seating == tables[0]) if most > 1 else np.empty(0, np.int64)
+    for member in members[random.integers(max(len(members), 1), size=4 * (most - 1))]:
+        first, end = rows.starts[member : member + 2]
+        if first < end and len(tables) < most:
+            links = restaurant.links_to(rows.columns[random.integers(first, end)])
+            links[tables] = 0
+            if links.any():
+                tables.append(_draw(restaurant, links))
+    return np.array(tables, np.int32)
+
+
+def _strangeness(seating: Ints, neighbour: Ints) -> Floats:
+    """For each of the neighbour's tables, the squared Jaccard distance to the nearest table here."""
+    pieces = cut(seating, neighbour)
+    shared = np.bincount(pieces)
+    witness = np.empty(len(shared), np.int64)
+    witness[pieces] = np.arange(len(pieces))
+    ours, theirs = seating[witness], neighbour[witness]
+    their_sizes = np.bincount(neighbour)
+    likeness = np.zeros(len(their_sizes))
+    np.maximum.at(likeness, theirs, shared / (their_sizes[theirs] + np.bincount(seating)[ours] - shared))
+    return (1 - likeness) ** 2
