@@ -6,6 +6,7 @@ from qacrp_mpi.arrays import Floats, Ints, Longs
 from qacrp_mpi.graphs.graph import Graph
 from qacrp_mpi.graphs.limits import check_size
 from qacrp_mpi.graphs.listing import Listing, Request
+from qacrp_mpi.graphs.lookalikes import remark_on_lookalikes
 from qacrp_mpi.graphs.messages import Unreadable, counted, printable
 from qacrp_mpi.graphs.ordering import sort_nodes
 
@@ -23,6 +24,7 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
     remarks = list(listing.remarks)
 
     nodes, position = sort_nodes(listing.nodes)
+    remarks += remark_on_lookalikes(nodes)
     keys = _pack(position[listing.source], position[listing.target])
     weight = listing.weight if request.weighted else None
     if directed and np.any(listing.two_way):
@@ -32,16 +34,17 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
         keys, weight = keys[weight > 0], weight[weight > 0]
 
     listed = len(keys)
-    keys, weight = _merge(keys, weight)
-    if not directed:
-        if _is_mirrored(keys, weight):
-            source, target = _unpack(keys)
-            kept = source <= target
-            listed -= len(keys) - int(kept.sum())
-            keys, weight = keys[kept], None if weight is None else weight[kept]
-            remarks.append("every edge is given both ways and is taken once")
-        else:
-            keys, weight = _merge(np.minimum(keys, _reversed(keys)), weight)
+    # Sorting is far slower with weights, so the edges alone are asked first.
+    mirrored = not directed and _is_mirrored(*_merge(keys.copy(), None))
+    if directed or mirrored:
+        keys, weight = _merge(keys, weight)
+    if mirrored and (weight is None or _is_mirrored(keys, weight)):
+        kept = keys <= _reversed(keys)
+        listed -= len(keys) - int(kept.sum())
+        keys, weight = keys[kept], None if weight is None else weight[kept]
+        remarks.append("every edge is given both ways and is taken once")
+    elif not directed:
+        keys, weight = _merge(np.minimum(keys, _reversed(keys)), weight)
     if listed > len(keys):
         remarks.append(f"merged {counted(listed - len(keys), 'repeated edge')}")
     if weight is not None and not np.isfinite(weight).all():
@@ -64,7 +67,9 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
 
 
 def is_symmetric(source: Ints, target: Ints, weight: Floats | None) -> bool:
-    return bool((source == target).all()) or _is_mirrored(*_merge(_pack(source, target), weight))
+    if not _is_mirrored(*_merge(_pack(source, target), None)):
+        return bool((source == target).all())
+    return weight is None or _is_mirrored(*_merge(_pack(source, target), weight))
 
 
 def _direction_in_words(directed: bool, declared: bool | None, asked: bool | None) -> str:

@@ -40,14 +40,18 @@ def sort_nodes(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Ints]:
 
     Nodes with the same text go by the name of their type, and then stay in the order given.
     """
-    order = list(range(len(nodes)))
     kinds = set(map(type, nodes))
-    if len(kinds) > 1:
-        order.sort(key=lambda index: type(nodes[index]).__name__)
     texts = list(map(str if kinds <= {str, int} else stable_text, nodes))
-    order.sort(key=texts.__getitem__)
-    by_text = np.array(order, dtype=np.int32)
     lengths = np.fromiter(map(len, texts), dtype=np.int32, count=len(texts))
+    if kinds in ({str}, {int}) and lengths.max() <= 8 and all(map(str.isascii, texts)):
+        # Short ids sort as big-endian integers do, which is several times faster.
+        by_text = np.array(texts, dtype="S8").view(">u8").astype(np.uint64).argsort()
+    else:
+        order = list(range(len(nodes)))
+        if len(kinds) > 1:
+            order.sort(key=lambda index: type(nodes[index]).__name__)
+        order.sort(key=texts.__getitem__)
+        by_text = np.array(order, dtype=np.intp)
     by_length = by_text[np.argsort(lengths[by_text], kind="stable")]
     position = np.empty(len(nodes), dtype=np.int32)
     position[by_length] = np.arange(len(nodes), dtype=np.int32)

@@ -108,7 +108,8 @@ def _group_frame(frame: Any) -> Grouping:
     others = [index for index in range(len(names)) if index not in (node_at, group_at)]
     is_indexed = frame.index.name is not None or frame.index.tolist() != list(range(len(frame)))
     if node_at is None and not is_indexed and len(others) == 1 + (group_at is None):
-        node_at = others.pop(0)
+        is_measure = group_at is not None and frame.dtypes.iloc[others[0]].kind == "f"
+        node_at = None if is_measure else others.pop(0)
     if group_at is None and len(others) == 1:
         group_at = others[0]
     if group_at is None:

@@ -14,9 +14,12 @@ from qacrp_mpi.graphs.detection import detect_format
 from qacrp_mpi.graphs.formats import FORMATS
 from qacrp_mpi.graphs.graph import Graph
 from qacrp_mpi.graphs.listing import Listing, Request
+from qacrp_mpi.graphs.memory import release_unused_memory
 from qacrp_mpi.graphs.merging import build_graph
 from qacrp_mpi.graphs.messages import Unreadable, quoted
 from qacrp_mpi.graphs.unpacking import load_bytes, zip_kind
+
+_LARGE_EDGES = 100_000
 
 
 def read_graph(
@@ -48,16 +51,23 @@ def read_graph(
         return source
     is_path = isinstance(source, str | os.PathLike)
     name = os.fsdecode(source) if is_path else "the graph"
+    if isinstance(source, Graph):
+        request = Request(directed, weighted or source.weight is not None)
     try:
-        if is_path:
-            return build_graph(_list_file(name, request), request, name)
-        from qacrp_mpi.graphs.objects import list_object
-
-        if isinstance(source, Graph):
-            request = Request(directed, weighted or source.weight is not None)
-        return build_graph(list_object(source, request), request, name)
+        graph = build_graph(
+            _list_file(name, request) if is_path else _list_object(source, request), request, name
+        )
     except Unreadable as error:
         raise error.in_source(name) from None
+    if len(graph.source) > _LARGE_EDGES:
+        release_unused_memory()
+    return graph
+
+
+def _list_object(source: object, request: Request) -> Listing:
+    from qacrp_mpi.graphs.objects import list_object
+
+    return list_object(source, request)
 
 
 def _list_file(path: str, request: Request) -> Listing:

@@ -10,6 +10,7 @@ import numpy as np
 from qacrp_mpi.graphs.entries import Entries, list_entries, looks_like_adjacency
 from qacrp_mpi.graphs.lines import numbered_nodes
 from qacrp_mpi.graphs.listing import Listing, Request
+from qacrp_mpi.graphs.lookalikes import folded
 from qacrp_mpi.graphs.messages import Unreadable, counted, quoted, some_of
 from qacrp_mpi.graphs.tables.names import find_ends, find_weight
 from qacrp_mpi.graphs.tables.rows import Cursor, Row, Sample
@@ -67,6 +68,8 @@ def find_grid(sample: Sample, request: Request) -> Grid | None:
             raise _doubt(top)
         return None
     is_binary = all(cell in ("0", "1", "0.0", "1.0", "") for cell in cells)
+    if header[0] and has_corner and len(labels) == 2 and is_number(labels[1]):
+        return None  # an edge and its weight
     if same_labels and (not header[0] or len(firsts) == len(labels) or len(labels) > 3):
         # pandas writes the same labels around two or three edges that have no column names.
         is_small = labels in (["0", "1"], ["0", "1", "2"]) and not is_binary
@@ -200,6 +203,8 @@ def _rows_of_columns(rows: list[str], columns: list[str], grid: Grid) -> list[in
     position = {label: index for index, label in enumerate(rows)}
     if position.keys() == set(columns):
         return [position[label] for label in columns]
+    if list(map(folded, rows)) == list(map(folded, columns)):
+        return list(range(len(rows)))
     # R turns the column names 1 and "a b" into X1 or V1, and a.b.
     if len(rows) == len(columns) and all(
         re.sub(r"\W", ".", row) in (column, column[1:] if column[0] in "XV" and row[0].isdigit() else column)

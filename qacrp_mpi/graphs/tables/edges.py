@@ -23,7 +23,7 @@ from qacrp_mpi.graphs.tables.separators import IN_WORDS
 from qacrp_mpi.graphs.weights import is_number
 
 # Below this, importing pyarrow takes longer than reading the rows one by one.
-BULK_FROM_BYTES = 512 << 10
+BULK_FROM_BYTES = 256 << 10
 PIECE_BYTES = 1 << 20
 
 _ATTRIBUTE_TOKEN = re.compile(r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+"|[{}\[\](),:]""")
@@ -68,11 +68,11 @@ def _batches(cursor: Cursor, plan: Plan, reader: "_RowReader", numbering: dict[s
         while cursor.offset < len(data):
             last_line = LINE.match(data, min(len(data), cursor.offset + PIECE_BYTES))
             assert last_line
-            if bulk.take(data[cursor.offset : last_line.end()]):
+            if batch := bulk.read(data[cursor.offset : last_line.end()]):
+                yield batch
                 cursor.skip_to(last_line.end())
             else:
                 reader.read(cursor.rows(last_line.end()))
-        yield from bulk.finish()
     else:
         reader.read(cursor.rows())
     yield reader.batch()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import NamedTuple
+from unicodedata import normalize
 
 from qacrp_mpi.graphs.decoding import decode, refuse_binary
 from qacrp_mpi.graphs.detection import refuse_foreign_text
@@ -43,7 +44,8 @@ class Grouping(NamedTuple):
 def read_group_file(data: bytes, encoding: str | None, ids: Collection[str]) -> Grouping:
     cursor, remarks = _open(data, encoding)
     cursor.dialect = replace(cursor.dialect, keep_padding=True)  # an id may start or end with a space
-    rows = [row for row in cursor.rows() if _holds_data(row, ids)]
+    initials = {node[:1] for node in ids}
+    rows = [row for row in cursor.rows() if _holds_data(row, ids, initials)]
     if not rows:
         raise Unreadable("is empty")
     if rows[0].text.lower().startswith("*vertices"):
@@ -93,20 +95,25 @@ def _open(data: bytes, encoding: str | None) -> tuple[Cursor, list[str]]:
 
 
 def _as_id(cell: str, ids: Collection[str]) -> str:
-    return cell if cell in ids else cell.strip(PADDING)
+    """The id that the cell stands for. macOS and Windows spell the same accents differently."""
+    if cell in ids:
+        return cell
+    cell = cell.strip(PADDING)
+    spellings = () if cell.isascii() else (cell, normalize("NFC", cell), normalize("NFD", cell))
+    return next((spelling for spelling in spellings if spelling in ids), cell)
 
 
 def _is_id(cell: str, ids: Collection[str]) -> bool:
     return _as_id(cell, ids) in ids or _as_id(unguard(cell), ids) in ids
 
 
-def _holds_data(row: Row, ids: Collection[str]) -> bool:
+def _holds_data(row: Row, ids: Collection[str], initials: set[str]) -> bool:
     if not any(cell.strip(PADDING) for cell in row.cells):
         return False
     if not row.is_marked or _is_id(row.cells[0], ids):
         return True
     is_one_of_many = row.filled > 1 and not row.is_plain_comment
-    return is_one_of_many and any(node.startswith(row.text[0]) for node in ids)
+    return is_one_of_many and row.text[0] in initials
 
 
 def _is_list_of_members(rows: list[Row], ids: Collection[str]) -> bool:
@@ -155,7 +162,11 @@ def _node_and_group_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
             )
             raise Unreadable(reason, row.line)
     nodes = _without_guards([row.cells[node_at] for row in body], ids)
-    groups = (row.cells[group_at].strip(PADDING) or None for row in body)
+    groups = [row.cells[group_at].strip(PADDING) or None for row in body]
+    distinct = {group for group in groups if group}
+    words = sorted(group for group in distinct if not is_number(group))
+    if 0 < 2 * len(words) <= len(distinct):
+        remarks.append(f"most groups are numbers, but each of {some_of(words)} is taken as a group too")
     return Grouping(list(map(Membership, nodes, groups, (row.line for row in body))), tuple(remarks))
 
 
@@ -193,7 +204,7 @@ def _is_title(row: Row, below: Row, width: int, ids: Collection[str]) -> bool:
 def _differs_like_a_header(row: Row, below: list[Row], ids: Collection[str]) -> bool:
     """Otherwise the row names an unknown node, which the user must hear of."""
     names = [cell.strip(PADDING) for cell in row.cells]
-    if not below or any(_is_id(name, ids) or is_number(name) for name in names if name):
+    if not below or len(names) < 2 or any(_is_id(name, ids) or is_number(name) for name in names if name):
         return False
     columns = [
         {other.cells[index].strip(PADDING) for other in below if index < len(other.cells)} - {""}

@@ -101,9 +101,10 @@ def _count_titles(rows: list[Row], data: bytes) -> int:
             is_title = is_title and width > 1 and not recurs(data, row, row.cells)
         else:
             is_prose = " ".join(row.cells) == row.text and has_words
-            is_odd = row.filled > width and not is_number(row.cells[-1])
-            is_odd = is_odd or (is_set_off and (is_prose or row.filled < width - 1))
-            is_title = is_odd and (is_prose or is_set_off) and not recurs(data, row, row.cells[:3])
+            is_wide = row.filled > width + is_number(row.cells[-1])  # one more number is only a weight
+            is_odd = is_wide or (is_set_off and (is_prose or row.filled < width - 1))
+            words = [cell for cell in row.cells if not is_number(cell)]
+            is_title = is_odd and (is_prose or is_set_off) and not recurs(data, row, words)
             is_title = is_title and not (row.filled == width and find_ends(row.cells))
         if not is_title:
             return index
@@ -132,7 +133,9 @@ def _is_header(row: Row, body: list[Row], data: bytes) -> bool:
     cells = row.cells
     if not cells[0] and 2 * sum(bool(other.cells[0]) for other in body) > len(body):
         # pandas and R leave the corner above their index empty.
-        return len(cells) > 2 and (cells[1:3] == ["0", "1"] or not recurs(data, row, cells[1:3]))
+        is_index = all(other.cells[0].isdigit() for other in body)
+        is_named = cells[1:3] == ["0", "1"] or (is_index and find_ends(cells) is not None)
+        return len(cells) > 2 and (is_named or not recurs(data, row, cells[1:3]))
     numeric = [_is_numeric(body, column) for column in range(len(cells))]
     over_numbers = [
         column
@@ -143,7 +146,7 @@ def _is_header(row: Row, body: list[Row], data: bytes) -> bool:
         return True
     ends = find_ends(cells)
     pair = [cells[ends.source], cells[ends.target]] if ends else [cell for cell in cells if cell][:2]
-    if any(map(is_number, pair)) or recurs(data, row, pair):
+    if any(map(is_number, cells)) or recurs(data, row, pair):
         return False
     if over_numbers:
         return True

@@ -59,7 +59,9 @@ def _counts_rows(cells: list[str]) -> bool:
 
 
 def _named_ends(names: Sequence[object], samples: list[list[str]], line: int | None) -> tuple[int, int]:
-    if ends := find_ends(names):
+    ends = find_ends(names)
+    # Single letters prove nothing after another column: name,x,y lists places and name,a,b heads a matrix.
+    if ends and (len(plain(names[ends.source])) > 1 or all(map(is_index, names[: min(ends[:2])]))):
         if ends.rival:
             rivals = some_of([names[index] for index in sorted({*ends[:2], *ends.rival})])
             raise Unreadable(f"any of {rivals} may hold the edges; choose two with --columns", line)
@@ -88,6 +90,8 @@ def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]
         found = quoted(samples[free[0]][0]) if free else "nothing"
         raise Unreadable(f"an edge needs two nodes, but the row has only {found}; check --format", line)
     if len(free) == 2:
+        if free[1] > 1 and _is_numeric(samples[free[1]]) and not _is_numeric(samples[free[0]]):
+            raise Unreadable("a column is empty where the source or target should be; check --columns", line)
         return free[0], free[1]
     first, second, third = (samples[index] for index in free[:3])
     if len(third) < len(first) / 2 or any(cell[0].isdigit() or is_number(cell) for cell in third):

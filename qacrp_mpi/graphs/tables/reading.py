@@ -36,7 +36,9 @@ def read_workbook(data: bytes, request: Request) -> Listing:
     try:
         return _read(Cursor(text, Dialect(",")), request, f"in the Excel sheet {quoted(name)}")
     except Unreadable as error:
-        error.place = ", ".join(filter(None, [f"sheet {quoted(name)}", error.place]))
+        error.place = ", ".join(
+            filter(None, [f"sheet {quoted(name)}", (error.place or "").replace("line", "row")])
+        )
         raise
 
 

@@ -20,6 +20,7 @@ COMMENT_MARKS = ("#", "%")
 
 _PLAIN_COMMENT = re.compile(r"(?:[#%]+|//)(?:\s|$)")
 _TRAILING_COMMENT = re.compile(r"[ \t]#+(?:[ \t]|$)")
+_BEFORE_ATTRIBUTES = re.compile(rf"[{BLANKS},;|](?=\{{)")
 _BLANK_RUN = re.compile(f"[{BLANKS}]+")
 _SAMPLE_ROWS = 1000
 _SAMPLE_BYTES = 1 << 20
@@ -103,8 +104,8 @@ class Cursor:
 def split_line(text: str, dialect: Dialect, *, one_line: bool = True) -> list[str] | None:
     """The cells of a line, or None if a quote is left open."""
     separator, attributes = dialect.separator, []
-    if dialect.attributes and text.rstrip(PADDING).endswith("}") and (cut := text.find(separator + "{")) > 0:
-        text, attributes = text[:cut], [text[cut + 1 :].rstrip(PADDING)]
+    if dialect.attributes and text.rstrip(PADDING).endswith("}") and (gap := _BEFORE_ATTRIBUTES.search(text)):
+        text, attributes = text[: gap.start()], [text[gap.end() :].rstrip(PADDING)]
     if separator == " ":
         text = text.strip(PADDING)
     if '"' in text or dialect.tuples:

@@ -75,6 +75,7 @@ def _choose(lines: list[str], first_line: int) -> str:
     steady = [
         mark for mark in candidates if len({text.count(mark) for text in _from_first(mark, lines)}) == 1
     ]
+    steady = [mark for mark in steady if all(mark in text for text in lines)] or steady
     if len(candidates) > 1 and len(steady) != 1:
         raise _ambiguous(candidates[0], candidates[1], lines, first_line)
     return (steady or candidates or [" "])[0]
