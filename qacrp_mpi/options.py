@@ -148,7 +148,7 @@ class Options(ModelOptions, total=False):
         "search", "searches on the ring (default: one per rank; 16 in a single process)",
         _whole(1, 10**5), "M")]
     sweeps: Annotated[int | None, Option(
-        "search", "more sweeps search longer (default: 10 to 100, by the graph's size; 30 with --paper)",
+        "search", "more sweeps search longer (default: 12; 30 with --paper)",
         _whole(0, 10**7), "T")]
     threads: Annotated[int | None, Option(
         "search", "for the replicas of one process (default: the usable cores in a single process, else 1)",

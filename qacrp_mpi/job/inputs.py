@@ -72,15 +72,12 @@ def check_combination(options: Mapping[str, Any], ranks: int) -> None:
         raise InputError("--sweeps must be at least 1 with --paper or --method gibbs")
 
 
-def settings_for(options: Mapping[str, Any], graph: Graph, ranks: int, stored: Settings | None) -> Settings:
+def settings_for(options: Mapping[str, Any], ranks: int, stored: Settings | None) -> Settings:
     """Defaults that depend on the ranks or the release are taken from the run being resumed."""
     values = {field.name: options[field.name] for field in fields(Settings)}
-    links = len(graph.source) * (1 if graph.directed and options["links"] != "both" else 2)
     defaults = {
         "replicas": ranks if ranks > 1 else SINGLE_PROCESS_REPLICAS,
-        "sweeps": schedules.PAPER_SWEEPS
-        if options["paper"]
-        else schedules.default_sweeps(len(graph.nodes), links),
+        "sweeps": schedules.PAPER_SWEEPS if options["paper"] else schedules.SWEEPS,
         "beta0": schedules.PAPER_BETA0 if options["paper"] else schedules.BETA0,
     }
     for name, default in defaults.items():

@@ -49,7 +49,7 @@ class Keeper:
         if options["output"] is not None or always_store:
             self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
             stored = self._directory.claim(resume=options["resume"], overwrite=options["overwrite"])
-        settings = inputs.settings_for(options, given.graph, self._ranks, stored.settings if stored else None)
+        settings = inputs.settings_for(options, self._ranks, stored.settings if stored else None)
         if stored is None:
             inputs.check_combination({**options, "resume": False}, self._ranks)
         else:

@@ -56,7 +56,8 @@ def _tabulate(tau: float, unit: float, values: Floats) -> None:
 
 def empty_counts(column_sizes: Longs, capacity: int, curve: Curve) -> Counts:
     places = np.empty(len(column_sizes), np.int32)
-    cells, wide = _lay_out(column_sizes, 0 if capacity == LANES else capacity // 2, places)
+    all_wide = capacity == LANES or len(places) * capacity <= 2 * column_sizes.sum()
+    cells, wide = _lay_out(column_sizes, 0 if all_wide else capacity // 2, places)
     slots = wide * capacity
     return Counts(
         places, np.zeros(cells + PADDING, CELL), np.zeros(slots, np.uint32), np.zeros(slots), capacity, curve

@@ -5,7 +5,7 @@ import numpy as np
 from qacrp_mpi.arrays import Ints
 from qacrp_mpi.search import starts, trials
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import UNSEATED, cut
+from qacrp_mpi.search.seatings import cut
 
 _REFINE_EVERY = 3  # sweeps
 
@@ -40,9 +40,7 @@ def move_fine_blocks(restaurant: Restaurant) -> None:
     """The same with a fresh seating that is too fine, which brings blocks that no replica has."""
     customers = restaurant.customers
     tau = min(starts.fine_tau(customers, restaurant.random.random()), restaurant.tau / starts.RUNG)
-    fine = Restaurant(
-        customers, np.full_like(restaurant.seating, UNSEATED), restaurant.alpha, tau, restaurant.seed()
-    )
+    fine = restaurant.emptied(tau)
     starts.seat_newcomers(fine)
     restaurant.sweep_blocks(cut(restaurant.seating, fine.seating + 1), passes=2)
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from qacrp_mpi.arrays import Floats, Ints
-from qacrp_mpi.model import Multiset, Tally, multiset
+from qacrp_mpi.model import Multiset, Tally
 from qacrp_mpi.search.choice import GREEDY, Rule
 from qacrp_mpi.search.counts import PADDING, column_counts, count_multiset, empty_counts, fill, link_curve
 from qacrp_mpi.search.gains import empty_desk
@@ -39,18 +39,18 @@ class Restaurant:
         self._curve = link_curve(tau, customers.unit, customers.largest_count, customers.size)
         self._furnish((int(self.seating.max()) + 1) * 9 // 8 + 1)
 
+    def emptied(self, tau: float) -> "Restaurant":
+        """Another restaurant for the same customers, with nobody seated."""
+        return Restaurant(self.customers, np.full_like(self.seating, UNSEATED), self.alpha, tau, self.seed())
+
     def _furnish(self, room: int) -> None:
         rows, seating = self.customers.rows, self.seating
         capacity = -(-room // LANES) * LANES
         sizes = self.customers.column_sizes
         self._counts = empty_counts(sizes, capacity, self._curve)
-        all_wide = len(self._counts.cells) == PADDING
-        fill(
-            self._counts,
-            rows,
-            seating,
-            self.everyone if all_wide else grouped(seating + 1)[0],
-        )
+        if seating.max() != UNSEATED:
+            all_wide = len(self._counts.cells) == PADDING
+            fill(self._counts, rows, seating, self.everyone if all_wide else grouped(seating + 1)[0])
         heads: Floats = np.bincount(seating + 1, rows.heads, capacity + 1)[1:].astype(np.float64)
         links: Floats = np.bincount(seating + 1, rows.links, capacity + 1)[1:].astype(np.float64)
         prior_mass = self.customers.width * self.tau
@@ -72,16 +72,14 @@ class Restaurant:
     def share_of(self, members: Ints) -> float:
         """The part of a sweep's work that these customers make."""
         starts = self.customers.rows.starts
-        return float((starts[members + 1] - starts[members]).sum() + len(members)) / (
-            starts[-1] + len(starts) - 1
-        )
+        work = (starts[members + 1] - starts[members]).sum() + len(members)
+        return float(work / (starts[-1] + self.customers.size))
 
     def tally(self) -> Tally:
         used = self.heads > 0
-        sizes = Multiset(self.heads[used], np.ones(np.count_nonzero(used)))
-        return Tally(
-            sizes, multiset(self._tables.links[used]), count_multiset(self._counts), self.customers.width
-        )
+        once = np.ones(np.count_nonzero(used))
+        sizes, links = Multiset(self.heads[used], once), Multiset(self._tables.links[used], once)
+        return Tally(sizes, links, count_multiset(self._counts), self.customers.width)
 
     def sweep(
         self,

@@ -1,4 +1,4 @@
-"""The inverse temperature b and the coupling f of each sweep, and the defaults that follow from the graph."""
+"""The inverse temperature b and the coupling f of each sweep, and their defaults."""
 
 import math
 
@@ -8,7 +8,8 @@ from qacrp_mpi.arrays import Ints
 
 _GROWTH = {"sqrt": math.sqrt, "log": math.log1p, "linear": float}
 
-PAPER_SWEEPS, PAPER_BETA0, BETA0 = 30, 0.4, 1.0
+SWEEPS, BETA0 = 12, 1.0
+PAPER_SWEEPS, PAPER_BETA0 = 30, 0.4
 _PAPER_PULL, _PULL = 20.0, 2.0
 
 
@@ -35,8 +36,3 @@ def gamma0_from_graph(customers: int) -> float:
 def gamma0_from_seating(seating: Ints) -> float:
     """The last sweep's f, times the size of a typical customer's table, is a small constant."""
     return _gamma0_for(_PULL / float(np.bincount(seating)[seating].mean()))
-
-
-def default_sweeps(customers: int, links: int) -> int:
-    """Many where they cost next to nothing, few where one takes seconds."""
-    return min(100, max(10, 8_000_000 // (links + 10 * customers)))

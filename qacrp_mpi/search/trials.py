@@ -4,32 +4,51 @@ import numpy as np
 
 from qacrp_mpi.arrays import Floats, Ints
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import cut
+from qacrp_mpi.search.seatings import UNSEATED, cut, renumbered
 
 _SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after a split
 _SPLIT_SWEEPS, _SETTLING_SWEEPS = 4, 3
 _SHARE = 0.15  # of the graph: one step's trials cover this much, and a larger trial lets everyone settle
 _MOST_TRIALS = 32
 _HOPE = 6  # a losing trial goes on while this many sweeps like the last would turn it
+_HOPELESS, _NOISE = 0.05, 10.0  # a loss per link, and in all, that settling will not make good
 _WORTH_KEEPING = 1e-6
 
 
 def try_splits(restaurant: Restaurant) -> None:
     """Deal the customers of one to three related tables out at random, and let them sort themselves."""
-    random, covered = restaurant.random, 0.0
+    side_room, covered = restaurant.emptied(restaurant.tau), 0.0
     for _ in range(_MOST_TRIALS):
-        before, after = _SHAPES[random.integers(len(_SHAPES))]
+        before, after = _SHAPES[restaurant.random.integers(len(_SHAPES))]
         tables = _related_tables(restaurant, before)
-        members = restaurant.shuffled(_free_members(restaurant, tables))
-        allowed = np.concatenate([tables, restaurant.vacant_tables(max(0, after - len(tables)))])[:after]
-        trial = _Trial(restaurant, members)
-        trial.change += restaurant.reseat(members, allowed[random.integers(after, size=len(members))])
-        for _ in range(_SPLIT_SWEEPS):
-            trial.change += restaurant.sweep(1.0, members, allowed=allowed, measure=True)
-        trial.conclude()
-        covered += trial.share
+        members = restaurant.shuffled(_members(restaurant, tables))
+        numbers = np.empty(len(restaurant.heads), np.int32)
+        numbers[tables] = np.arange(len(tables))
+        seats = _dealt_again(side_room, members, numbers[restaurant.seating[members]], after)
+        if seats is not None:
+            trial = _Trial(restaurant, members)
+            trial.change += restaurant.reseat(members, np.append(tables, restaurant.vacant_tables(2))[seats])
+            trial.conclude()
+        covered += restaurant.share_of(members)
         if covered >= _SHARE:
             return
+
+
+def _dealt_again(side_room: Restaurant, members: Ints, seats: Ints, tables: int) -> Ints | None:
+    """New seats at that many tables, or None if they are hopeless or no different.
+
+    log p is a sum over tables, so a few can be studied alone, where a sweep is far cheaper.
+    """
+    rows, allowed = side_room.customers.rows, np.arange(tables, dtype=np.int32)
+    side_room.reseat(members, seats)
+    dealt = np.where(rows.pinned[members], seats, side_room.random.choice(allowed, len(members)))
+    change = side_room.reseat(members, dealt)
+    for _ in range(_SPLIT_SWEEPS):
+        change += side_room.sweep(1.0, members, allowed=allowed, measure=True)
+    dealt = side_room.seating[members]
+    side_room.reseat(members, np.full_like(members, UNSEATED))
+    hopeless = change < -_HOPELESS * (rows.links[members].sum() + len(members)) - _NOISE
+    return None if hopeless or np.array_equal(renumbered(dealt), renumbered(seats)) else dealt
 
 
 def try_grafts(restaurant: Restaurant, neighbour: Ints) -> None:
@@ -46,7 +65,7 @@ def try_grafts(restaurant: Restaurant, neighbour: Ints) -> None:
         table = hosts[0] if len(hosts) else restaurant.vacant_tables(1)[0]
         guests = guests[~pinned[guests]]
         taken = np.bincount(restaurant.seating[guests], minlength=len(restaurant.heads))
-        shaken = _free_members(restaurant, np.flatnonzero(10 * taken > restaurant.heads))
+        shaken = _members(restaurant, np.flatnonzero(10 * taken > restaurant.heads))
         trial = _Trial(restaurant, np.union1d(guests, shaken))
         trial.change += restaurant.reseat(guests, np.full_like(guests, table))
         trial.conclude(merging=True)
@@ -82,10 +101,10 @@ def _draw(restaurant: Restaurant, weights: Floats) -> int:
     return int(np.searchsorted(totals, (1 - restaurant.random.random()) * totals[-1]))
 
 
-def _free_members(restaurant: Restaurant, tables: Ints) -> Ints:
+def _members(restaurant: Restaurant, tables: Ints) -> Ints:
     chosen = np.zeros(len(restaurant.heads), np.bool_)
     chosen[tables] = True
-    return restaurant.everyone[chosen[restaurant.seating] & ~restaurant.customers.rows.pinned]
+    return restaurant.everyone[chosen[restaurant.seating]]
 
 
 def _related_tables(restaurant: Restaurant, most: int) -> Ints:
