@@ -63,11 +63,12 @@ def memory_mib(field: str) -> int:
     return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) // 1024
 
 
-def measure(read: Callable[[Path, Style], object], path: Path, style: Style) -> tuple[float, int, int]:
-    """Seconds, the peak of memory, and the memory in use while the result is still held."""
-    start = time.perf_counter()
+def measure(read: Callable[[Path, Style], object], path: Path, style: Style) -> tuple[float, float, int, int]:
+    """Seconds by the clock and of CPU, the peak of memory, and the memory in use while the result is still held."""
+    start, cpu_start = time.perf_counter(), time.process_time()
     result = read(path, style)
-    figures = time.perf_counter() - start, memory_mib("VmHWM"), memory_mib("VmRSS")
+    seconds = time.perf_counter() - start, time.process_time() - cpu_start
+    figures = *seconds, memory_mib("VmHWM"), memory_mib("VmRSS")
     del result
     return figures
 
@@ -79,7 +80,7 @@ def main() -> None:
     parser.add_argument("--styles", nargs="+", choices=STYLES, default=list(STYLES))
     arguments = parser.parse_args()
     print(f"{arguments.edges:,} edges among {arguments.nodes:,} nodes\n")
-    print("| File | MiB | Reader | Seconds | Peak MiB | MiB afterwards |\n" + "| --- " * 6 + "|")
+    print("| File | MiB | Reader | Seconds | CPU | Peak MiB | MiB after |\n" + "| --- " * 7 + "|")
     with tempfile.TemporaryDirectory() as directory:
         path = Path(directory, "edges.txt")
         for name in arguments.styles:
@@ -87,9 +88,9 @@ def main() -> None:
             for reader, read in (("bare pyarrow", read_bare), ("read_graph", read_ours)):
                 with multiprocessing.get_context("spawn").Pool(1) as pool:
                     job = pool.apply_async(measure, (read, path, STYLES[name]))
-                    seconds, peak, after = job.get(TIME_LIMIT_SECONDS)
+                    seconds, cpu, peak, after = job.get(TIME_LIMIT_SECONDS)
                 size = path.stat().st_size >> 20
-                print(f"| {name} | {size} | {reader} | {seconds:.1f} | {peak} | {after} |", flush=True)
+                print(f"| {name} | {size} | {reader} | {seconds:.1f} | {cpu:.1f} | {peak} | {after} |")
 
 
 if __name__ == "__main__":

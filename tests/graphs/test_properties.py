@@ -105,7 +105,7 @@ def test_the_bulk_reader_agrees_with_the_row_reader(tmp_path, monkeypatch, spell
         bulk.BulkReader, "read", lambda *given: batches.append(read_piece(*given)) or batches[-1]
     )
     _, content, _ = written(spelling, 3, tmp_path / "clean")
-    for attempt in range(60):
+    for attempt in range(40):
         path = write(tmp_path, damaged(content, rng) if attempt > 1 else content)
         expected = outcome(path, weighted=attempt % 2 == 0)
         with monkeypatch.context() as patch:

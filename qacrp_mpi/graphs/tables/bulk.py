@@ -14,7 +14,7 @@ from qacrp_mpi.graphs.tables.buffers import one_string, take, values_of
 from qacrp_mpi.graphs.tables.id_cache import IdCache
 from qacrp_mpi.graphs.tables.layout import EDGE_TYPES
 from qacrp_mpi.graphs.tables.plan import Plan
-from qacrp_mpi.graphs.tables.rows import PADDING
+from qacrp_mpi.graphs.tables.rows import PADDING, Cursor
 
 _MOST_COLUMNS = 256
 
@@ -27,8 +27,9 @@ class BulkReader:
     def __init__(self, plan: Plan, numbering: dict[str, int]) -> None:
         self._plan, self._ids = plan, IdCache(numbering)
 
-    def read(self, piece: bytes) -> Batch | None:
-        """Read whole lines, or return None and read none of them."""
+    def read(self, cursor: Cursor, stop: int) -> Batch | None:
+        """Read the lines up to `stop`, or return None and leave the cursor where it is."""
+        piece = cursor.data[cursor.offset : stop]
         try:
             _require(len(piece) <= MAX_LINE_BYTES)
             columns = self._split(piece)
@@ -37,6 +38,7 @@ class BulkReader:
             types = self._types(columns)
         except (_Irregular, pa.ArrowInvalid):
             return None
+        cursor.skip_to(stop)
         return Batch(self._ids.number(source), self._ids.number(target), weights, types, has_weights)
 
     def _split(self, piece: bytes) -> list[Any]:

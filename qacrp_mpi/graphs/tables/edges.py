@@ -65,17 +65,27 @@ def _batches(cursor: Cursor, plan: Plan, reader: "_RowReader", numbering: dict[s
         from qacrp_mpi.graphs.tables.bulk import BulkReader
 
         bulk = BulkReader(plan, numbering)
-        while cursor.offset < len(data):
-            last_line = LINE.match(data, min(len(data), cursor.offset + PIECE_BYTES))
-            assert last_line
-            if batch := bulk.read(data[cursor.offset : last_line.end()]):
+        for stop in _piece_ends(cursor, len(data), PIECE_BYTES):
+            if batch := bulk.read(cursor, stop):
                 yield batch
-                cursor.skip_to(last_line.end())
-            else:
-                reader.read(cursor.rows(last_line.end()))
+                continue
+            # One odd line should slow down only the lines near it.
+            for near_stop in _piece_ends(cursor, stop, PIECE_BYTES // 32):
+                if batch := bulk.read(cursor, near_stop):
+                    yield batch
+                else:
+                    reader.read(cursor.rows(near_stop))
     else:
         reader.read(cursor.rows())
     yield reader.batch()
+
+
+def _piece_ends(cursor: Cursor, stop: int, size: int) -> Iterator[int]:
+    """Line ends about `size` bytes ahead of the cursor, as it moves on to `stop`."""
+    while cursor.offset < stop:
+        last_line = LINE.match(cursor.data, min(stop - 1, cursor.offset + size))
+        assert last_line
+        yield last_line.end()
 
 
 class _RowReader:
@@ -106,7 +116,7 @@ class _RowReader:
                 self._check_width(row)
             add_end(numbering.setdefault(source, len(numbering)))
             add_end(numbering.setdefault(target, len(numbering)))
-            if weight_at is not None and (plan.numbers or not self._has_weights):
+            if weight_at is not None and (plan.numbers or (weight_at < len(cells) and not self._has_weights)):
                 self._add_weight(cells[weight_at] if weight_at < len(cells) else "", row.line)
             if type_at is not None:
                 self._add_type(cells[type_at] if type_at < len(cells) else "", row.line)

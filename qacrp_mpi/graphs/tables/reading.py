@@ -71,10 +71,9 @@ def _read(cursor: Cursor, request: Request, manner: str) -> Listing:
     heading = find_heading(cursor, sample.rows, request.columns)
     plan = make_plan(cursor.dialect, heading, request)
     # Comments above a table without a header are read too, since they may turn out to be edges.
-    above = [row for row in sample.rows if row.line < heading.start.line]
-    start = above[0] if above and all(row.is_marked for row in above) and not heading.names else heading.start
-    if request.columns.comments is False:
-        start = heading.start
+    above = [row for row in sample.rows if row.line < heading.start.line and not row.is_plain_comment]
+    is_in_doubt = above and all(row.is_marked for row in above) and not heading.names
+    start = above[0] if is_in_doubt and request.columns.comments is None else heading.start
     cursor.offset, cursor.line = start.start, start.line
     kind = f"a {preamble.origin} edge list" if preamble.origin else f"an edge list {manner}"
     listing = read_edges(cursor, plan, request, kind)
