@@ -64,7 +64,7 @@ def memory_mib(field: str) -> int:
 
 
 def measure(read: Callable[[Path, Style], object], path: Path, style: Style) -> tuple[float, float, int, int]:
-    """Seconds by the clock and of CPU, the peak of memory, and the memory in use while the result is still held."""
+    """Seconds by the clock and of CPU, peak memory, and memory while the result is still held."""
     start, cpu_start = time.perf_counter(), time.process_time()
     result = read(path, style)
     seconds = time.perf_counter() - start, time.process_time() - cpu_start
