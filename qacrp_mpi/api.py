@@ -4,7 +4,10 @@ import contextlib
 import logging
 import os
 import pickle
+import signal
+import threading
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Unpack
 
@@ -18,6 +21,26 @@ from qacrp_mpi.ring import Ring
 class _Logged(Observer):
     def note(self, text: str) -> None:
         logging.getLogger("qacrp_mpi").info(text)
+
+    @contextlib.contextmanager
+    def hearing_ctrl_c(self) -> Iterator[None]:
+        """Python drops a KeyboardInterrupt that lands in a finalizer, and HDF5 and threads run many."""
+
+        def interrupt(*_: object) -> None:
+            self.stop_reason = "Ctrl-C"
+            raise KeyboardInterrupt
+
+        is_main = threading.current_thread() is threading.main_thread()
+        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            yield
+            return
+        signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+        if self.stop_reason is not None:
+            raise KeyboardInterrupt
 
 
 def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Result:
@@ -46,7 +69,8 @@ def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Resu
     values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
     with contextlib.closing(ring), ring.failing_together():
         ring.from_root(lambda: values.update(checked(options)), also=TypeError)
-        outcome = run_job(graph, values, ring, observer)
+        with observer.hearing_ctrl_c() if comm is None else contextlib.nullcontext():
+            outcome = run_job(graph, values, ring, observer)
         if ring.size > 1:
             ring.from_root(lambda: _check_sendable(outcome))
         outcome = ring.share(outcome)

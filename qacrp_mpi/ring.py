@@ -1,6 +1,7 @@
 """The processes of a run, the replicas that each owns, and every message between them."""
 
 import contextlib
+import os
 import pickle
 import sys
 import time
@@ -19,15 +20,24 @@ Value = TypeVar("Value")
 _LARGEST_MESSAGE = 1 << 30  # bytes; MPI counts are 32-bit
 _FIRST_MESSAGE = 1024  # bytes; most shared values fit, and then cost one broadcast
 _SMALL_ARRAY = 1 << 16  # bytes; cheaper to copy than to send apart
+_SLOW_NETWORK = 2e7  # bytes a second
 _ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD = range(4)
 
 
-def _wait(requests: Sequence[Any]) -> None:
-    """MPI's own waits spin, and would take the core from the rank that is waited for."""
+def _wait(requests: Sequence[Any], nbytes: int = 0) -> None:
+    """MPI's own waits spin, and would take the core from the rank that is waited for.
+
+    A large message, though, moves only while both ends ask for it. Give its size where the ranks have just
+    met, so that the wait is for the bytes and not for a rank.
+    """
     began = time.monotonic()
+    eager_until = began + nbytes / _SLOW_NETWORK if nbytes > _SMALL_ARRAY else began
     for request in requests:
         while not request.Test():
-            time.sleep(min(0.005, (time.monotonic() - began) / 8))
+            if (now := time.monotonic()) < eager_until:
+                os.sched_yield()
+            else:
+                time.sleep(min(0.005, (now - began) / 8))
 
 
 class Ring:
@@ -85,7 +95,8 @@ class Ring:
                     self._comm.Irecv(right, after, _LEFTWARD),
                     self._comm.Isend(seatings[0], before, _LEFTWARD),
                     self._comm.Isend(seatings[-1], after, _RIGHTWARD),
-                ]
+                ],
+                left.nbytes,
             )
         return list(zip([left, *seatings[:-1]], [*seatings[1:], right], strict=True))
 
@@ -94,13 +105,16 @@ class Ring:
         if self._comm is None:
             return rows
         if self.rank:
-            _wait([self._comm.Isend(rows.view(np.uint8), 0, _ROOTWARD)] if len(rows) else [])
+            _wait(
+                [self._comm.Isend(rows.view(np.uint8), 0, _ROOTWARD)] if len(rows) else [],
+                rows.nbytes * self.size,
+            )
             return rows[:0]
         everyone = np.empty((replicas, *rows.shape[1:]), rows.dtype)
         everyone[: len(rows)] = rows
         runs = {rank: self.owned(replicas, rank) for rank in range(1, min(self.size, replicas))}
         parts = {rank: everyone[run.start : run.stop].view(np.uint8) for rank, run in runs.items()}
-        _wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()])
+        _wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()], everyone.nbytes)
         return everyone
 
     def deal(self, replicas: int, seatings: Sequence[Ints], customers: int) -> list[Ints]:
@@ -141,7 +155,7 @@ class Ring:
     def _broadcast(self, arrays: Sequence[NDArray[np.uint8]], root: int) -> None:
         step = _LARGEST_MESSAGE
         pieces = [array[at : at + step] for array in arrays for at in range(0, len(array), step)]
-        _wait([self._comm.Ibcast(piece, root) for piece in pieces])
+        _wait([self._comm.Ibcast(piece, root) for piece in pieces], sum(map(len, pieces)))
 
     def from_root(self, work: Callable[[], Value], also: type[BaseException] = InputError) -> Value:
         """Do `work` on rank 0 and share its value; errors that the user can mend reach every rank."""

@@ -16,7 +16,7 @@ from qacrp_mpi.storage.files import replace_file
 CHECKPOINT, PREVIOUS, DAMAGED = "run.h5", "run.previous.h5", "run.damaged.h5"
 CLUSTERS, SUMMARY, REPORT = "clusters.csv", "summary.json", "report.html"
 _RUN_FILES = (PREVIOUS, CLUSTERS, SUMMARY, REPORT, CHECKPOINT)
-_LOCK_PATIENCE = 3.0  # seconds; the ranks of a killed job take a moment to die
+_LOCK_PATIENCE = 5.0  # seconds; the ranks of a killed job take a moment to die
 
 
 def latest_run(directory: Path, note: Callable[[str], None]) -> tuple[Run, str] | None:
