@@ -1,0 +1,121 @@
+"""The library. Run as a program, this file is a user's own MPI program."""
+
+import logging
+import os
+import random
+import signal
+import sys
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import networkx as nx
+import pytest
+
+from qacrp_mpi import InputError, cluster, load, score
+from tests.processes import ROOT, mpiexec, run, wait_until
+
+GRAPH = nx.planted_partition_graph(3, 20, 0.5, 0.05, seed=1)
+BRIEF = {"replicas": 3, "sweeps": 3}
+
+
+def test_importing_is_silent_and_a_call_starts_no_mpi_and_writes_nothing(tmp_path):
+    program = "import sys, qacrp_mpi; qacrp_mpi.cluster([(1, 2)]); assert 'mpi4py' not in sys.modules"
+    assert run(sys.executable, "-c", program, cwd=tmp_path) == (0, "", "")
+    assert os.listdir(tmp_path) == []
+
+
+def test_score_and_load_agree_with_cluster(tmp_path):
+    result = cluster(GRAPH, output=tmp_path, **BRIEF)
+    assert sorted(result.communities, key=min) == GRAPH.graph["partition"]
+    assert score(GRAPH, result.labels, tau=result.tau) == pytest.approx(result.log_prob)
+    assert (load(tmp_path).labels, load(tmp_path).summary) == (result.labels, result.summary)
+
+
+def test_notes_go_to_the_logger(graph_file, caplog):
+    with caplog.at_level(logging.INFO, "qacrp_mpi"):
+        cluster(graph_file, **BRIEF)
+    assert "200 nodes" in caplog.text
+
+
+@pytest.mark.parametrize("comm", ["world", 0, object()], ids=["text", "number", "object"])
+def test_comm_must_be_a_communicator(comm):
+    with pytest.raises(InputError, match="intracommunicator"):
+        cluster(GRAPH, comm=comm)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_ctrl_c_raises_keyboard_interrupt_and_keeps_the_run(threads, tmp_path):
+    program = "import sys, tests.test_api as it; it.interrupt_often(int(sys.argv[1]), sys.argv[2])"
+    assert run(sys.executable, "-c", program, threads, tmp_path, cwd=ROOT).expect(0).out == "survived\n"
+    assert not load(tmp_path).finished
+
+
+def test_a_call_from_another_thread():
+    with ThreadPoolExecutor(1) as pool:
+        assert pool.submit(cluster, GRAPH, **BRIEF).result().finished
+
+
+def interrupt_often(threads, folder):
+    """As a notebook's kernel would be, at seeded moments, and then used again."""
+    before, moments, summary = cluster(GRAPH, **BRIEF), random.Random(0), os.path.join(folder, "summary.json")
+    checkpoint = os.path.join(folder, "run.h5")
+
+    def interrupt(delay):
+        wait_until(lambda: os.path.exists(checkpoint), "a checkpoint", pause=0.001)
+        threading.Timer(delay, os.kill, (os.getpid(), signal.SIGINT)).start()
+
+    for _ in range(25):
+        for name in os.listdir(folder):
+            os.remove(os.path.join(folder, name))
+        threading.Thread(target=interrupt, args=[moments.uniform(0, 0.1)]).start()
+        with pytest.raises(KeyboardInterrupt):
+            cluster(GRAPH, sweeps=10**6, threads=threads, output=folder, checkpoint_every=0.03)
+        assert os.path.exists(summary)
+    assert cluster(GRAPH, **BRIEF).log_prob == before.log_prob
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    print("survived")
+
+
+def test_inside_a_users_mpi_program():
+    ended = run(*mpiexec(3), sys.executable, "-m", "mpi4py", "-m", "tests.test_api", cwd=ROOT).expect(0)
+    assert (ended.out.count("checked"), ended.err) == (3, "")
+
+
+def users_program():
+    from mpi4py import MPI
+
+    world = MPI.COMM_WORLD
+    signal.signal(signal.SIGUSR1, lambda *_: None)
+    handlers = [signal.getsignal(number) for number in signal.valid_signals()]
+    alone = cluster(GRAPH, **BRIEF)
+    for comm in (world, world.Split(world.rank == 0, -world.rank)):
+        waiting = comm.irecv(source=MPI.ANY_SOURCE, tag=MPI.ANY_TAG)  # would swallow any message of ours
+        truth = {node: node // 20 for node in GRAPH}
+        result = (
+            cluster(GRAPH, comm=comm, truth=truth, **BRIEF) if comm.rank == 0 else cluster(None, comm=comm)
+        )
+        assert (result.labels, result.log_prob) == (alone.labels, alone.log_prob)
+        assert result.summary["ranks"] == comm.size
+        comm.send("mine", (comm.rank + 1) % comm.size)
+        assert waiting.wait() == "mine"
+        comm.Barrier()
+
+    class Local:
+        """Pickle cannot find this class again."""
+
+    for graph, options, error, words in [
+        ("missing.txt", {}, InputError, "missing.txt"),
+        (GRAPH, {"tau": -1}, InputError, "tau"),
+        (GRAPH, {"sweep": 1}, TypeError, "sweeps"),
+        (nx.Graph([(Local(), 1)]), BRIEF, InputError, "pickle"),
+    ]:
+        with pytest.raises(error, match=words):
+            cluster(graph, comm=world, **options)
+    with pytest.raises(InputError, match="intracommunicator"):
+        cluster(GRAPH, comm=MPI.COMM_NULL)
+    assert handlers == [signal.getsignal(number) for number in signal.valid_signals()]
+    print("checked")
+
+
+if __name__ == "__main__":
+    users_program()

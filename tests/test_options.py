@@ -1,0 +1,82 @@
+"""Options have one definition, for flags and keywords alike."""
+
+import math
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from qacrp_mpi import InputError
+from qacrp_mpi.cli.flags import parse
+from qacrp_mpi.options import ModelOptions, Options, checked, described, flag
+
+JUDGED_BY_A_READER = {"columns", "encoding", "init", "fixed", "truth"}
+
+
+def from_flags(*arguments):
+    _, values = parse(arguments, speaks=False)
+    del values["graph"]
+    return checked(values)
+
+
+def test_flags_and_keywords_give_the_same_values():
+    keywords = {"seed": np.int64(3), "tau": 0.5, "alpha": "auto", "beam_width": 9, "weighted": True}
+    flags = ["--seed", "3", "--tau", ".5", "--alpha=auto", "--beam-width", "9", "--weighted"]
+    assert from_flags(*flags, "-o", "out") == checked(keywords | {"output": Path("out")})
+    assert from_flags() == checked({})
+
+
+def test_paper_changes_only_the_defaults():
+    assert [checked({})[name] for name in ("tau", "links")] == ["auto", "both"]
+    assert [checked({"paper": True})[name] for name in ("tau", "links")] == [0.1, "out"]
+    assert checked({"paper": True, "tau": "auto"})["tau"] == "auto"
+
+
+@pytest.mark.parametrize(
+    ("spelling", "seconds"),
+    [
+        *[("90", 90), (90, 90), ("1.5", 1.5), (1e20, 1e20), ("15m", 900), ("2h", 7200), ("1d", 86400)],
+        *[("5:30", 330), ("1:02:03", 3723), ("2-3", 183600), ("2-3:04", 183840), ("2-03:04:05", 183845)],
+        *[
+            ("UNLIMITED", math.inf),
+            (math.inf, math.inf),
+            ("9" * 5000 + ":00", math.inf),
+            (timedelta(hours=1), 3600),
+        ],
+    ],
+    ids=lambda value: str(value)[:12],
+)
+def test_durations(spelling, seconds):
+    assert checked({"time_limit": spelling})["time_limit"] == seconds
+
+
+@pytest.mark.parametrize("name", sorted(set(described(Options)) - JUDGED_BY_A_READER))
+@pytest.mark.parametrize(
+    "value", ["", "\0", -1, math.nan, 1j, [1], np.ones(3), list(range(9999))], ids=lambda it: repr(it)[:9]
+)
+def test_nonsense_gets_one_short_line_that_names_the_flag(name, value):
+    with pytest.raises(InputError, match=rf"^{flag(name)} must be .{{5,200}}, not .{{1,40}}$") as refusal:
+        checked({name: value})
+    assert "ambiguous" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        *[{"seed": True}, {"seed": 1.5}, {"seed": 2**63}, {"replicas": 0}, {"threads": "2.0"}, {"tau": 0}],
+        *[{"alpha": "inf"}, {"beta0": "auto"}, {"method": "QA"}, {"time_limit": "1:2:3:4"}, {"resume": True}],
+        *[{"directed": True, "undirected": True}, {"output": "x", "resume": True, "overwrite": True}],
+    ],
+    ids=str,
+)
+def test_values_out_of_range_and_contradictions_are_refused(given):
+    with pytest.raises(InputError, match=flag(list(given)[-1])):
+        checked(given)
+
+
+def test_a_misspelt_keyword_gets_a_suggestion():
+    with pytest.raises(TypeError, match="did you mean 'sweeps'"):
+        checked({"sweep": 3})
+    with pytest.raises(TypeError, match="no option 'seed'"):
+        checked({"seed": 3}, ModelOptions)
