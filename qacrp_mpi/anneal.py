@@ -17,6 +17,8 @@ from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.steps import Outcome
 from qacrp_mpi.search.ties import Coupling
 
+_THREADS_FROM = 20_000  # links; on a smaller graph threads spend their time passing the GIL around
+
 
 class Halted(Exception):
     """Raised on every rank at once when one was told to stop. The step under way is dropped."""
@@ -97,7 +99,7 @@ class Annealer:
         def unless_halted(step: Callable[[], Outcome]) -> Outcome | None:
             return None if self._halt() else step()
 
-        if min(self._threads, len(work)) > 1:
+        if min(self._threads, len(work)) > 1 and len(self._problem.customers.rows.columns) >= _THREADS_FROM:
             pool = ThreadPoolExecutor(self._threads)
             try:
                 outcomes = list(pool.map(unless_halted, work))

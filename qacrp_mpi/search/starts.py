@@ -9,6 +9,7 @@ from qacrp_mpi.search.seatings import UNSEATED, renumbered
 
 RUNG = 3.0  # τ grows by this factor from step to step
 _MASSES_PER_TABLE = 6  # a first guess at the room to make: a table ends with about this many times Vτ links
+_SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -69,3 +70,17 @@ def climb(restaurant: Restaurant) -> None:
     seat_newcomers(restaurant)
     restaurant.sweep()
     restaurant.sweep_blocks(restaurant.seating, passes=2)
+
+
+def scatter(restaurant: Restaurant) -> None:
+    """Leave a lone table, whose learned τ is so large that no move away from it can gain.
+
+    Faint structure shows when a few random tables, under a τ of the size of their counts, are swept a while.
+    """
+    customers, random = restaurant.customers, restaurant.random
+    tables = np.arange(random.choice(_SCATTERED_TABLES), dtype=np.int32)
+    mean_count = customers.rows.links.sum() / max(len(customers.column_sizes), 1) / len(tables)
+    seating = np.where(customers.rows.pinned, 0, random.choice(tables, customers.size)).astype(np.int32)
+    restaurant.rebuild(seating, float(mean_count * random.uniform(0.15, 0.6)) or restaurant.tau)
+    for _ in range(_SCATTERED_SWEEPS):
+        restaurant.sweep(1.0, allowed=tables)

@@ -10,10 +10,11 @@ from qacrp_mpi.record import Best, Replica
 from qacrp_mpi.search import moves, starts
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import renumbered
+from qacrp_mpi.search.seatings import UNSEATED, renumbered
 from qacrp_mpi.search.ties import Coupling
 
 _UNLEARNED_ALPHA, _UNLEARNED_TAU = 1.0, 0.1
+_WORTH_A_RUNG = 1e-4  # of log p
 
 
 class Outcome(NamedTuple):
@@ -60,18 +61,22 @@ def first_replica(problem: Problem, index: int) -> Replica:
 
 
 def start(problem: Problem, replica: Replica) -> Outcome:
-    """Climb one rung of the start. It is over once τ has reached its given or learned value."""
-    restaurant = _restaurant(problem, replica)
+    """Climb one rung of the start, up to a given τ, or else for as long as that pays."""
+    restaurant, given = _restaurant(problem, replica), problem.settings.tau
     if not replica.starting:
         return _outcome(problem, restaurant)._replace(replica=replica)
+    below = _outcome(problem, restaurant) if given == "auto" and replica.seating.min() != UNSEATED else None
     starts.climb(restaurant)
     outcome = _outcome(problem, restaurant)
-    if replica.tau < outcome.fit.tau and outcome.replica.seating.any():
-        tau = replica.tau * starts.RUNG
-        if problem.settings.tau != "auto":
-            tau = min(tau, problem.settings.tau)
-        return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, tau=tau, starting=True))
-    return outcome
+    divided = outcome.replica.seating.any()
+    # Learning τ from a seating that is too fine gives a τ that keeps it so: hence rungs beyond the learned τ.
+    if below is not None and replica.tau > below.fit.tau:
+        if not divided or outcome.fit.log_prob <= below.fit.log_prob + _WORTH_A_RUNG * -below.fit.log_prob:
+            return outcome if divided and outcome.fit.log_prob > below.fit.log_prob else below
+    if not divided or replica.tau == given or replica.tau > model.LARGEST_LEARNED:
+        return outcome
+    tau = replica.tau * starts.RUNG if given == "auto" else min(replica.tau * starts.RUNG, given)
+    return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, tau=tau, starting=True))
 
 
 def sweep(problem: Problem, replica: Replica, number: int, b: float, coupling: Coupling | None) -> Outcome:
@@ -79,6 +84,8 @@ def sweep(problem: Problem, replica: Replica, number: int, b: float, coupling: C
     settings = problem.settings
     restaurant = _restaurant(problem, replica)
     plain = settings.paper or settings.method == "gibbs"
+    if not plain and settings.tau == "auto" and not replica.seating.any():
+        starts.scatter(restaurant)
     restaurant.sweep(b, coupling=coupling, exhaustive=plain)
     if not plain:
         moves.improve(

@@ -1,0 +1,70 @@
+"""What the default search must find."""
+
+import numpy as np
+import pytest
+
+from qacrp_mpi import model
+from qacrp_mpi.agreement import adjusted_mutual_information
+from qacrp_mpi.graphs.matrix import count_matrix
+from qacrp_mpi.graphs.planted import planted_graph
+from qacrp_mpi.search.seatings import renumbered
+from tests.search import plain
+
+EIGHT = [np.array(seating, np.int32) for seating in plain.all_seatings(8)]
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_it_finds_the_enumerated_optimum(seed):
+    weights, density = ("unit", "whole", "fractional", "unit")[seed % 4], (0.3, 0.6, 1.0)[seed % 3]
+    alpha, tau = [(1.0, 0.1), (3.0, 0.5), (1.0, "auto"), ("auto", "auto")][seed // 4]
+    matrix = plain.matrix_of(plain.random_dense(seed, 8, 8, density, weights))
+    optimum = max(model.fit(model.tally(matrix, seating), alpha, tau).log_prob for seating in EIGHT)
+    best = plain.steps_of(plain.problem_of(matrix, alpha=alpha, tau=tau))[-1].best
+    assert best.log_prob == pytest.approx(optimum, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_it_finds_the_optimum_among_seatings_that_honour_the_pins(seed):
+    dense = plain.random_dense(seed, 8, 8, 0.6)
+    lawful = [seating for seating in EIGHT if seating[0] == seating[5] != seating[2]]
+    problem = plain.problem_of(plain.matrix_of(dense), [0, -1, 1, -1, -1, 0, -1, -1], tau=0.1)
+    optimum = max(plain.log_prob(dense, seating, 1.0, 0.1) for seating in lawful)
+    assert plain.steps_of(problem)[-1].best.log_prob == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    ("partners", "directed"),
+    [(range(6), False), ([1, 0, 3, 2, 5, 4], False), ([1, 2, 3, 4, 5, 0], True)],
+    ids=["within", "pairs", "cycle"],
+)
+def test_it_recovers_planted_groups_and_their_number(partners, directed):
+    graph, groups = planted_graph([100] * 6, partners, edges=5400, noise=0.25, directed=directed, seed=5)
+    matrix = count_matrix(graph, "both")
+    best = plain.steps_of(plain.problem_of(matrix, replicas=4))[-1].best
+    assert best.log_prob >= model.fit(model.tally(matrix, groups), 1.0, "auto").log_prob
+    # The model itself prefers to seat a node alone if most of its links are stray ones.
+    assert np.count_nonzero(np.bincount(best.seating) > 2) == 6
+    assert adjusted_mutual_information(groups, best.seating) > 0.98
+
+
+@pytest.mark.parametrize("partners", [[0, 1], [1, 0]], ids=["within", "across"])
+def test_faint_structure_is_not_lost_to_a_poor_tau(partners):
+    """Learning τ has two traps: many tables under a small τ, and one table under a huge one."""
+    graph, groups = planted_graph([1500] * 2, partners, edges=15_000, noise=0.4, directed=False, seed=1)
+    best = plain.steps_of(plain.problem_of(count_matrix(graph, "both"), replicas=2))[-1].best
+    assert adjusted_mutual_information(groups, best.seating) > 0.6
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_no_structure_gives_one_cluster(directed):
+    graph, _ = planted_graph([500], [0], edges=4000, noise=1.0, directed=directed, seed=2)
+    assert not plain.steps_of(plain.problem_of(count_matrix(graph, "both"), replicas=4))[
+        -1
+    ].best.seating.any()
+
+
+@pytest.mark.parametrize("tau", [0.1, "auto"])
+def test_a_start_that_lumps_everyone_together_is_left_behind(tau):
+    graph, groups = planted_graph([60] * 4, range(4), edges=2400, noise=0.1, directed=False, seed=3)
+    problem = plain.problem_of(count_matrix(graph, "both"), init=np.zeros(240, np.int32), replicas=4, tau=tau)
+    assert plain.steps_of(problem)[-1].best.seating.tolist() == renumbered(groups).tolist()

@@ -1,0 +1,24 @@
+from collections import Counter
+
+import numpy as np
+from scipy import stats
+
+from qacrp_mpi.search import starts
+from tests.search import plain
+
+
+def test_the_papers_start_is_a_draw_from_the_prior():
+    random, draws = np.random.default_rng(0), 10_000
+    seen = Counter(tuple(starts.prior_draw(4, 1.7, random).tolist()) for _ in range(draws))
+    seatings = plain.all_seatings(4)
+
+    def p_value(alpha):
+        law = np.exp([plain.log_prob(np.zeros((4, 1)), seating, alpha, 1.0) for seating in seatings])
+        return stats.chisquare([seen[seating] for seating in seatings], draws * law).pvalue
+
+    assert p_value(1.7) > 1e-4 > p_value(1.4)
+
+
+def test_pinned_groups_get_a_table_each_and_keep_their_company():
+    seating, pins = np.array([0, 0, 0, 1, 1, 2], np.int32), np.array([0, 1, -1, -1, 2, -1], np.int32)
+    assert starts.with_pins(seating, pins).tolist() == [0, 1, 0, 2, 2, 3]
