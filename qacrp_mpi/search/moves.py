@@ -50,5 +50,5 @@ def finish(restaurant: Restaurant) -> None:
     moves = -1
     while restaurant.moves != moves:
         moves = restaurant.moves
-        restaurant.sweep()
+        restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
         merge_tables(restaurant)

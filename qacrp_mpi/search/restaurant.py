@@ -19,6 +19,7 @@ from qacrp_mpi.search.ties import UNTIED, Coupling, tied
 
 _ANY_TABLE = np.empty(0, np.int32)
 _NOT_ASKED = np.empty(0)
+_MOST_CHOICES = 5e9
 
 
 class Restaurant:
@@ -64,6 +65,11 @@ class Restaurant:
     def heads(self) -> Floats:
         """Customers at each table, vacant ones included."""
         return self._tables.heads
+
+    @property
+    def can_weigh_every_table(self) -> bool:
+        """Whether a sweep in which every customer weighs every table takes seconds at most."""
+        return self.customers.size * len(self.heads) <= _MOST_CHOICES
 
     def links_to(self, column: int) -> Floats:
         """Each table's count in one column."""

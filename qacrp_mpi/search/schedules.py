@@ -10,7 +10,7 @@ _GROWTH = {"sqrt": math.sqrt, "log": math.log1p, "linear": float}
 
 SWEEPS, BETA0 = 12, 1.0
 PAPER_SWEEPS, PAPER_BETA0 = 30, 0.4
-_PAPER_PULL, _PULL = 20.0, 2.0
+_PAPER_PULL, _PULL = 40.0, 2.0
 
 
 def inverse_temperature(schedule: str, beta0: float, sweep: int) -> float:

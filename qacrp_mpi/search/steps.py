@@ -69,10 +69,11 @@ def start(problem: Problem, replica: Replica) -> Outcome:
     starts.climb(restaurant)
     outcome = _outcome(problem, restaurant)
     divided = outcome.replica.seating.any()
-    # Learning τ from a seating that is too fine gives a τ that keeps it so: hence rungs beyond the learned τ.
+    # A seating that is too fine learns a τ that keeps it so: hence rungs beyond the learned τ.
     if below is not None and replica.tau > below.fit.tau:
-        if not divided or outcome.fit.log_prob <= below.fit.log_prob + _WORTH_A_RUNG * -below.fit.log_prob:
-            return outcome if divided and outcome.fit.log_prob > below.fit.log_prob else below
+        gain = outcome.fit.log_prob - below.fit.log_prob if divided else 0.0
+        if gain <= _WORTH_A_RUNG * abs(below.fit.log_prob):
+            return outcome if gain > 0 else below
     if not divided or replica.tau == given or replica.tau > model.LARGEST_LEARNED:
         return outcome
     tau = replica.tau * starts.RUNG if given == "auto" else min(replica.tau * starts.RUNG, given)
@@ -86,7 +87,8 @@ def sweep(problem: Problem, replica: Replica, number: int, b: float, coupling: C
     plain = settings.paper or settings.method == "gibbs"
     if not plain and settings.tau == "auto" and not replica.seating.any():
         starts.scatter(restaurant)
-    restaurant.sweep(b, coupling=coupling, exhaustive=plain)
+    # Ids often follow time or place, and visiting customers in that order lets one table swallow the rest.
+    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, exhaustive=plain)
     if not plain:
         moves.improve(
             restaurant, number, None if coupling is None else (coupling.left, coupling.right)[number % 2]

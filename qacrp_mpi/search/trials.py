@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.arrays import Floats, Ints, Longs
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import UNSEATED, cut, renumbered
 
@@ -101,7 +101,7 @@ def _draw(restaurant: Restaurant, weights: Floats) -> int:
     return int(np.searchsorted(totals, (1 - restaurant.random.random()) * totals[-1]))
 
 
-def _members(restaurant: Restaurant, tables: Ints) -> Ints:
+def _members(restaurant: Restaurant, tables: Ints | Longs) -> Ints:
     chosen = np.zeros(len(restaurant.heads), np.bool_)
     chosen[tables] = True
     return restaurant.everyone[chosen[restaurant.seating]]

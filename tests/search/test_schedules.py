@@ -26,6 +26,6 @@ def test_a_huge_field_uncouples_the_replicas():
 
 @pytest.mark.parametrize("size", [1, 10, 10**6])
 def test_auto_fields_follow_the_documented_rules(size):
-    assert schedules.coupling(schedules.gamma0_from_graph(size), 30, 30) * size == pytest.approx(20)
+    assert schedules.coupling(schedules.gamma0_from_graph(size), 30, 30) * size == pytest.approx(40)
     halves = np.arange(2 * size, dtype=np.int32) % 2
     assert schedules.coupling(schedules.gamma0_from_seating(halves), 12, 12) * size == pytest.approx(2)

@@ -1,0 +1,81 @@
+"""One fit by one tool, in a process of its own: python fit_one.py TOOL EDGES LABELS.npy SEED.
+
+Prints the seconds from an array of edges in memory to the labels. It also runs under the system's Python.
+"""
+
+import random
+import sys
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+Fit = Callable[[np.ndarray, bool, int], object]
+
+
+def graph_tool() -> Fit:
+    import graph_tool as gt
+    from graph_tool.inference import minimize_blockmodel_dl
+
+    def fit(edges: np.ndarray, directed: bool, seed: int) -> object:
+        gt.seed_rng(seed + 1)
+        np.random.seed(seed)
+        graph = gt.Graph(directed=directed)
+        graph.add_edge_list(edges)
+        return minimize_blockmodel_dl(graph).get_blocks().a.copy()
+
+    return fit
+
+
+def leiden() -> Fit:
+    import igraph
+
+    def fit(edges: np.ndarray, _directed: bool, seed: int) -> object:
+        random.seed(seed)
+        return igraph.Graph(edges=edges).community_leiden(objective_function="modularity").membership
+
+    return fit
+
+
+def infomap() -> Fit:
+    from infomap import Infomap
+
+    def fit(edges: np.ndarray, directed: bool, seed: int) -> object:
+        search = Infomap(silent=True, two_level=True, directed=directed, seed=seed + 1)
+        search.add_links(edges.tolist())
+        search.run()
+        labels = np.zeros(edges.max() + 1, int)
+        for node, module in search.get_modules().items():
+            labels[node] = module
+        return labels
+
+    return fit
+
+
+def quickest() -> Fit:
+    import qacrp_mpi
+
+    qacrp_mpi.cluster(
+        [(0, 1)], replicas=1, sweeps=2
+    )  # loads the compiled code, as importing does for the others
+
+    def fit(edges: np.ndarray, directed: bool, seed: int) -> object:
+        found = qacrp_mpi.cluster(edges, directed=directed, seed=seed, replicas=1, sweeps=0).labels
+        labels = np.zeros(edges.max() + 1, int)
+        labels[list(found)] = list(found.values())
+        return labels
+
+    return fit
+
+
+TOOLS = {"graph-tool": graph_tool, "Leiden": leiden, "Infomap": infomap, "quickest": quickest}
+
+if __name__ == "__main__":
+    tool, source, target, seed = sys.argv[1:]
+    fit, edges = TOOLS[tool](), np.loadtxt(source, np.int64)
+    with open(source) as file:
+        directed = "Directed" in file.readline()
+    began = time.perf_counter()
+    labels = fit(edges, directed, int(seed))
+    print(time.perf_counter() - began)
+    np.save(target, np.asarray(labels))

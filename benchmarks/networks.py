@@ -1,0 +1,67 @@
+"""The networks that benchmarks run on: generated ones, and real ones from a folder."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from pyarrow import csv
+
+from qacrp_mpi.arrays import Ints
+from qacrp_mpi.graphs.graph import Graph
+from qacrp_mpi.graphs.partitions import read_partition
+from qacrp_mpi.graphs.planted import planted_graph
+from qacrp_mpi.graphs.read import read_graph
+
+
+class Network(NamedTuple):
+    name: str
+    graph: Graph
+    groups: Ints | None
+
+    def written(self, folder: Path) -> Path:
+        """As an edge list of node numbers in random order, which every tool can read."""
+        path, order = folder / "edges.txt", np.random.default_rng(0).permutation(len(self.graph.source))
+        with path.open("wb") as file:
+            file.write(b"# Directed graph\n" if self.graph.directed else b"# Undirected graph\n")
+            edges = pa.table({"source": self.graph.source[order], "target": self.graph.target[order]})
+            csv.write_csv(edges, file, csv.WriteOptions(include_header=False, delimiter="\t"))
+        return path
+
+    @property
+    def linked(self) -> np.ndarray:
+        """Which nodes an edge list mentions."""
+        return (
+            np.bincount(np.append(self.graph.source, self.graph.target), minlength=len(self.graph.nodes)) > 0
+        )
+
+
+def planted(nodes: int, groups: int, *, degree: int = 20, links: str = "within", seed: int = 0) -> Network:
+    """Equal groups that link `within`, in `pairs` or in a directed `cycle`; 30% of the edges are random."""
+    own = np.arange(groups)
+    partners = {"within": own, "pairs": own ^ 1, "cycle": (own + 1) % groups}[links].tolist()
+    graph, labels = planted_graph(
+        [nodes // groups] * groups,
+        partners,
+        edges=nodes * degree // 2,
+        noise=0.3,
+        directed=links == "cycle",
+        seed=seed,
+    )
+    return Network(f"{nodes:,} nodes, {groups:,} groups", graph, labels)
+
+
+def real(folder: Path, stem: str) -> Network:
+    """STEM.* of the folder, with the known groups of STEM.truth.csv if that is there."""
+    truth = folder / f"{stem}.truth.csv"
+    paths = [
+        path
+        for path in sorted(folder.iterdir())
+        if path.name.lower().startswith(f"{stem}.") and path != truth
+    ]
+    if not paths:
+        raise SystemExit(f"{folder} holds no {stem}.*; docs/datasets.md says where to get it")
+    graph = read_graph(paths[0])
+    return Network(
+        stem, graph, read_partition(truth, graph, role="truth")[0].groups if truth.exists() else None
+    )

@@ -1,0 +1,107 @@
+"""How time and memory grow with the graph and the ranks: python -m benchmarks.scaling [--only PART ...]."""
+
+import argparse
+import os
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from llvmlite import binding
+
+from benchmarks.commands import clustered, launcher, measured, print_table
+from benchmarks.networks import Network, planted
+from qacrp_mpi.agreement import normalized_mutual_information
+from qacrp_mpi.warmup import compile_kernels
+
+_EXCHANGE = """
+import time, numpy as np
+from mpi4py import MPI
+from qacrp_mpi.ring import Ring
+ring, seconds = Ring(MPI.COMM_WORLD), []
+for nodes in (1, 10_000, 100_000, 1_000_000):
+    seating = np.ones(nodes, np.int32)
+    ring.exchange(2, [seating])
+    began = time.perf_counter()
+    for _ in range(200):
+        ring.exchange(2, [seating])
+    if ring.rank == 0:
+        print(f"{nodes:,};{8 * nodes / 1e6:.2f};{(time.perf_counter() - began) / 200 * 1e3:.3f}")
+"""
+
+
+def with_hub(network: Network) -> Network:
+    graph, hub = network.graph, len(network.graph.nodes)
+    source, target = np.append(graph.source, np.arange(hub)), np.append(graph.target, np.full(hub, hub))
+    graph = replace(graph, nodes=range(hub + 1), source=source, target=target)
+    return Network(f"{network.name}, and a hub", graph, np.append(network.groups, network.groups.max() + 1))
+
+
+def sizes(folder: Path) -> None:
+    """Default runs of 2 replicas on 2 ranks, from a text file."""
+
+    def rows() -> Iterator[list[str]]:
+        middle = planted(100_000, 100)
+        for network in (planted(10_000, 10), middle, with_hub(middle), planted(1_000_000, 1000)):
+            cost, summary, clusters = clustered(network.written(folder), "--replicas", 2, ranks=2)
+            agreement = normalized_mutual_information(network.groups[network.linked], clusters)
+            figures = [f"{summary['edges']:,}", f"{cost.seconds:.1f}", f"{cost.mebibytes:,.0f}"]
+            yield [network.name, *figures, f"{summary['clusters']:,}", f"{agreement:.4f}"]
+
+    print_table(["Network", "Edges", "Seconds", "MiB, largest rank", "Clusters", "NMI"], rows())
+
+
+def ranks(folder: Path) -> None:
+    """One long run on 1, 2 and 16 ranks, and the cost of one exchange."""
+    path, flags = planted(10_000, 100).written(folder), ("--replicas", 16, "--sweeps", 100, "--threads", 1)
+    costs = {count: clustered(path, *flags, ranks=count).cost for count in (1, 2, 16)}
+    print_table(
+        ["Ranks", "Seconds", "CPU seconds", "Speed-up"],
+        (
+            [
+                count,
+                f"{cost.seconds:.1f}",
+                f"{cost.cpu_seconds:.1f}",
+                f"{costs[1].seconds / cost.seconds:.2f}×",
+            ]
+            for count, cost in costs.items()
+        ),
+    )
+    lines = measured([*launcher(2), "-c", _EXCHANGE]).output.split()
+    print_table(["Nodes", "MB sent by a rank", "Exchange, ms"], (line.split(";") for line in lines))
+
+
+def start(folder: Path) -> None:
+    """The first run ever, later runs of a tiny graph, and `--help`."""
+    path = planted(30, 2, degree=6).written(folder)
+    # An installed cache would be copied in, so name the processor: that gives the build a name of its own.
+    cold = {"NUMBA_CACHE_DIR": str(folder / "cache"), "NUMBA_CPU_NAME": binding.get_host_cpu_name()}
+    commands = {
+        "30 nodes, first run ever": (1, lambda: clustered(path, **cold).cost),
+        "30 nodes": (7, lambda: clustered(path).cost),
+        "30 nodes, 16 ranks": (3, lambda: clustered(path, ranks=16).cost),
+        "`--help`": (7, lambda: measured([sys.executable, "-m", "qacrp_mpi", "--help"])),
+    }
+    print_table(
+        ["Command", "Seconds"],
+        (
+            [name, f"{statistics.median(run().seconds for _ in range(n)):.2f}"]
+            for name, (n, run) in commands.items()
+        ),
+    )
+
+
+PARTS = {part.__name__: part for part in (start, ranks, sizes)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    chosen = parser.parse_args().only
+    compile_kernels(print)
+    print(f"{os.cpu_count()} cores")
+    for name in chosen:
+        with tempfile.TemporaryDirectory() as scratch:
+            PARTS[name](Path(scratch))

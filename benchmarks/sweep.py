@@ -1,0 +1,142 @@
+"""A sweep beside a textbook compiled sampler, and what coupling adds: python -m benchmarks.sweep FOLDER."""
+
+import argparse
+import math
+import re
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from benchmarks.commands import print_table
+from benchmarks.networks import real
+from qacrp_mpi.arrays import Floats, Ints, Longs
+from qacrp_mpi.graphs.matrix import Matrix, count_matrix
+from qacrp_mpi.search import schedules, starts
+from qacrp_mpi.search import sweep as kernels
+from qacrp_mpi.search.restaurant import Restaurant
+from qacrp_mpi.search.rows import customers_of
+from qacrp_mpi.search.seatings import renumbered
+from qacrp_mpi.search.ties import Coupling
+
+ALPHA, TAU, SWEEPS, REPLICAS = 1.0, 0.1, 30, 8
+
+
+@numba.njit
+def textbook_sweep(
+    bounds: Longs, columns: Ints, order: Ints, seating: Ints, counts: Floats, b: float, uniforms: Floats
+) -> None:
+    """Collapsed Gibbs as it is taught: take the customer off, weigh each table with logarithms, put it back.
+
+    `counts` is tables × (V + 2), with n_k and N_k in the last two columns; its last table is vacant.
+    """
+    mass = (counts.shape[1] - 2) * TAU
+    weights = np.empty(len(counts))
+    for customer in order:
+        links = columns[bounds[customer] : bounds[customer + 1]]
+        for sign in (-1, 1):
+            if sign > 0:
+                vacant = np.argmin(counts[:, -1])
+                for table in range(len(counts)):
+                    weights[table] = -np.inf
+                    if counts[table, -1] or table == vacant:
+                        total = mass + counts[table, -2]
+                        weight = math.log(counts[table, -1] or ALPHA)
+                        weight += math.lgamma(total) - math.lgamma(total + len(links))
+                        for column in links:
+                            weight += math.log(TAU + counts[table, column])
+                        weights[table] = b * weight
+                best, total = weights.max(), 0.0
+                for table in range(len(counts)):
+                    if weights[table] > -np.inf:
+                        total += math.exp(weights[table] - best)
+                    weights[table] = total
+                seating[customer] = np.searchsorted(weights, uniforms[customer] * total, side="right")
+            for column in links:
+                counts[seating[customer], column] += sign
+            counts[seating[customer], -2] += sign * len(links)
+            counts[seating[customer], -1] += sign
+
+
+def textbook_counts(matrix: Matrix, seating: Ints) -> Floats:
+    counts = np.zeros((seating.max() + 9, matrix.width + 2))
+    np.add.at(counts, (np.repeat(seating, np.diff(matrix.starts)), matrix.columns), 1)
+    counts[:, -2] = counts.sum(axis=1)
+    counts[:, -1] = np.bincount(seating, minlength=len(counts))
+    return counts
+
+
+def _timed(work: Callable[..., object], *arguments: object, **keywords: object) -> float:
+    began = time.perf_counter()
+    work(*arguments, **keywords)
+    return time.perf_counter() - began
+
+
+def sweep_seconds(matrix: Matrix) -> Floats:
+    """Means over a run of the paper's ring: textbook, ours, ours coupled, and building our counts.
+
+    All three samplers get the same seating, order and temperature at every sweep.
+    """
+    customers, random = customers_of(matrix), np.random.default_rng(0)
+    seatings = [starts.prior_draw(matrix.height, ALPHA, random) for _ in range(REPLICAS)]
+    gamma0, seconds = schedules.gamma0_from_graph(matrix.height), []
+    for t in range(1, SWEEPS + 1):
+        b, f = schedules.inverse_temperature("sqrt", 0.4, t), schedules.coupling(gamma0, t, SWEEPS)
+        earlier = list(seatings)
+        for index, seating in enumerate(earlier):
+            order, uniforms = random.permutation(len(seating)).astype(np.int32), random.random(len(seating))
+            counts = textbook_counts(matrix, seating)
+            textbook = _timed(
+                textbook_sweep, matrix.starts, matrix.columns, order, seating.copy(), counts, b, uniforms
+            )
+            coupling, ours = Coupling(earlier[index - 1], earlier[(index + 1) % REPLICAS], f), {}
+            for coupled in (False, True) if index % 2 else (True, False):
+                restaurant = Restaurant(customers, seating, ALPHA, TAU, t * REPLICAS + index)
+                ours[coupled] = _timed(
+                    restaurant.sweep, b, order, coupling=coupling if coupled else None, exhaustive=True
+                )
+                if coupled:
+                    seatings[index] = renumbered(restaurant.seating)
+            seconds.append(
+                [textbook, ours[False], ours[True], _timed(Restaurant, customers, seating, ALPHA, TAU, 0)]
+            )
+    return np.mean(seconds[1:], axis=0)  # the first includes compiling
+
+
+def vector_additions() -> list[str]:
+    """The packed additions in the sweep's machine code. Cached code cannot be inspected, so compile it anew."""
+    cached = kernels.sweep
+    fresh = numba.jit(**cached.targetoptions)(cached.py_func)
+    fresh.compile(cached.signatures[0])
+    return re.findall(r"v?addpd\s.*|fadd\s+v\d+\.2d.*", fresh.inspect_asm(cached.signatures[0]))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, help="of real networks")
+    parser.add_argument(
+        "--real", nargs="+", default=["wiki-vote", "netscience", "citeseer"], help="their file stems"
+    )
+    arguments, rows = parser.parse_args(), []
+    for stem in arguments.real:
+        matrix = count_matrix(real(arguments.folder, stem).graph, "out")
+        textbook, ours, coupled, building = sweep_seconds(matrix)
+        times = [f"{1e3 * seconds:.2f}" for seconds in (textbook, ours)]
+        ratios = [
+            f"{textbook / ours:.1f}×",
+            f"{1e9 * ours / len(matrix.columns):.1f}",
+            f"{coupled / ours - 1:+.0%}",
+        ]
+        rows.append([stem, *times, *ratios, f"{1e3 * building:.2f}"])
+    print_table(
+        ["Network", "Textbook, ms", "Ours, ms", "Ratio", "ns per link", "Coupling", "Counts rebuilt, ms"],
+        rows,
+    )
+    additions = vector_additions()
+    print(f"\n{len(additions)} packed additions in the sweep's machine code:", *additions[:4], sep="\n  ")
+
+
+if __name__ == "__main__":
+    main()
