@@ -16,6 +16,7 @@ from collections.abc import Iterable, Iterator
 
 PROGRAM = [sys.executable, "-P", "-m", "qacrp_mpi"]  # -P: a user's random.py must not shadow Python's
 ONE_HOST = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "^tcp,ofi,uct,openib,usnic"}  # spares probing networks
+STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 PR_SET_PDEATHSIG = 1
 ECHO = 0.2  # seconds; one Ctrl-C can arrive twice, from the terminal and from a wrapper
 
@@ -50,25 +51,33 @@ def die_with_parent() -> None:
         ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGTERM)
 
 
+def for_a_rank(argument: str) -> str:
+    """The argument in a form that means to a rank what it means here."""
+    if argument == ":":  # to mpiexec a lone colon begins another program; to the user it can only be a path
+        return "./:"
+    pipe = re.fullmatch(r"(--\w+=)?/dev/(?:stdin|fd/([0-9]+))", argument)
+    if pipe and sys.platform == "linux":  # ranks inherit no descriptors
+        return f"{pipe[1] or ''}/proc/{os.getpid()}/fd/{pipe[2] or 0}"
+    return argument
+
+
 class Job:
     def __init__(self) -> None:
         self._mpiexec: subprocess.Popen[bytes] | None = None
         self._asked_at: float | None = None
         self._has_quit = False
-        for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP):
+        for number in STOPPING:
             if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:  # nohup still works
                 signal.signal(number, self._stop)
         signal.signal(signal.SIGALRM, self._ask)
 
     def run(self, ranks: str, arguments: list[str]) -> int:
         flags = ["--allow-run-as-root", "--oversubscribe", "--bind-to", "none", "-n", ranks]
-        # To mpiexec a lone colon begins another program; to the user it can only be a path.
-        arguments = ["./:" if argument == ":" else argument for argument in arguments]
         # Inside an allocation mpiexec would otherwise spread over hosts that it cannot reach.
         environment = {name: value for name, value in os.environ.items() if not name.startswith("SLURM_")}
         self._mpiexec = subprocess.Popen(
-            ["mpiexec", *flags, *PROGRAM, *arguments],
-            stdin=subprocess.DEVNULL if os.isatty(0) else None,
+            ["mpiexec", *flags, *PROGRAM, *map(for_a_rank, arguments)],
+            stdin=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
             env=ONE_HOST | environment,
             start_new_session=True,
@@ -77,7 +86,8 @@ class Job:
         for line in without_noise(self._mpiexec.stderr or ()):
             say(line)
         status = self._mpiexec.wait()
-        signal.alarm(0)
+        for number in (*STOPPING, signal.SIGALRM):
+            signal.signal(number, signal.SIG_IGN)  # else one more Ctrl-C would replace the exit status
         if self._has_quit:
             return 1
         if status in (-signal.SIGUSR1, 128 + signal.SIGUSR1):  # the ranks were not listening yet

@@ -1,6 +1,7 @@
 """What the launcher, if there is one, says about this process."""
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 from qacrp_mpi.errors import InputError
@@ -30,6 +31,18 @@ def _launch() -> tuple[int | None, int]:
 def launched_rank() -> int:
     """This process's rank by the launcher's word, for speaking once when MPI is not up."""
     return _launch()[1]
+
+
+def refuse_forwarded_input(paths: Iterable[str]) -> None:
+    """Some releases of Open MPI never pass on the end of standard input, and others repeat parts of it."""
+    if "OMPI_COMM_WORLD_SIZE" not in os.environ:
+        return
+    for path in paths:
+        if path in ("/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"):
+            raise InputError(
+                f"{path}: Open MPI's mpiexec does not pass on standard input reliably; "
+                "give a file, or a named pipe made with mkfifo"
+            )
 
 
 def launched_world() -> Any:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from qacrp_mpi.cli.flags import parse
 from qacrp_mpi.cli.signals import StoppableConsole
 from qacrp_mpi.errors import InputError, OutputError
-from qacrp_mpi.launcher import launched_rank, launched_world
+from qacrp_mpi.launcher import launched_rank, launched_world, refuse_forwarded_input
 
 FINISHED, FAILED, BAD_INPUT, STOPPED_EARLY = 0, 1, 2, 75
 
@@ -34,6 +34,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _run(arguments: Sequence[str], console: StoppableConsole) -> int:
     command, values = parse(arguments, speaks=console.speaks)
+    refuse_forwarded_input(values.values())
     if command == "cluster":
         console.listen()
 
