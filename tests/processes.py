@@ -81,6 +81,10 @@ def is_alive(pid):
     return _state_and_parent(pid)[0] != "Z"
 
 
+def parent_of(pid):
+    return _state_and_parent(pid)[1]
+
+
 def signal_each(pids, number):
     for pid in pids:
         with contextlib.suppress(ProcessLookupError):
@@ -90,7 +94,7 @@ def signal_each(pids, number):
 class Started:
     """A command under way, in a session of its own. A value of None in `env` unsets the variable."""
 
-    def __init__(self, *command, cwd=None, env=None, stdin=subprocess.DEVNULL):
+    def __init__(self, *command, cwd=None, env=None):
         variables = os.environ | ONE_HOST | {"PATH": TOOL_PATH} | (env or {})
         self._logs = tempfile.TemporaryDirectory()
         self._out, self._err = Path(self._logs.name, "out"), Path(self._logs.name, "err")
@@ -99,7 +103,7 @@ class Started:
                 [str(part) for part in command],
                 cwd=cwd,
                 env={name: str(value) for name, value in variables.items() if value is not None},
-                stdin=stdin,
+                stdin=subprocess.DEVNULL,
                 stdout=out,
                 stderr=err,
                 start_new_session=True,
@@ -154,7 +158,7 @@ class Started:
 
     def family(self):
         """The ids of the process and of all its descendants."""
-        parents = {int(path.name): _state_and_parent(path.name)[1] for path in Path("/proc").glob("[0-9]*")}
+        parents = {int(path.name): parent_of(path.name) for path in Path("/proc").glob("[0-9]*")}
         found = [self.process.pid]
         for pid in found:
             found += [child for child, parent in parents.items() if parent == pid]

@@ -1,0 +1,102 @@
+"""The shipped batch scripts under a real SLURM."""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from qacrp_mpi import cluster
+from tests.launch.slurm import private_slurm
+from tests.processes import QACRP, ROOT, on_every_rank, run, wait_until
+from tests.runs import ENDLESS, differing, summary
+
+SCRIPT, ARRAY_SCRIPT = ROOT / "launch/slurm.sbatch", ROOT / "launch/slurm-array.sbatch"
+SITE = {"QACRP_PYTHON": sys.executable}
+# With no time to spare, each allocation makes one step: here a sweep, and then the finish.
+NO_TIME = SITE | {"QACRP_MARGIN": "86400"}
+BRIEF = {"paper": True, "replicas": 2, "sweeps": 1}
+BRIEF_FLAGS = ("--paper", "--replicas", "2", "--sweeps", "1")
+
+
+@pytest.fixture(scope="module")
+def slurm():
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        private_slurm(Path(folder)) as slurm,
+    ):  # a socket's path is short
+        yield slurm
+
+
+def log(folder):
+    return "".join(path.read_text() for path in folder.glob("slurm-*.out"))
+
+
+def ending(task):
+    return task["JobState"], task["ExitCode"], task["Restarts"]
+
+
+def test_a_job_stops_requeues_and_ends_as_an_unbroken_run(slurm, graph_file, tmp_path):
+    graph = shutil.copy(graph_file, tmp_path / "a $(touch b) 'c'.txt")
+    job = slurm.submit("-n2", SCRIPT, graph, *BRIEF_FLAGS, "--sweeps=2", cwd=tmp_path, env=NO_TIME)
+    assert [ending(task) for task in slurm.wait(job)] == [("COMPLETED", "0:0", "2")], log(tmp_path)
+    assert "Resuming after sweep 1 of 2" in log(tmp_path)
+    assert summary(tmp_path / f"qacrp-run-{job}")["ranks"] == 2
+    cluster(graph, output=tmp_path / "unbroken", **BRIEF | {"sweeps": 2})
+    assert differing(tmp_path / f"qacrp-run-{job}", tmp_path / "unbroken") == []
+
+
+def test_a_job_stops_by_its_wall_time_and_stays_cancelled(slurm, graph_file, tmp_path):
+    site = SITE | {"QACRP_MARGIN": str(3600 - 8)}
+    job = slurm.submit("-n2", "--time=60", SCRIPT, graph_file, *ENDLESS, "-o", "out", cwd=tmp_path, env=site)
+    wait_until(lambda: "Stopped by the time limit" in log(tmp_path), "the stop")
+    wait_until(lambda: "Resuming" in log(tmp_path), "the second allocation")
+    slurm.do("scancel", job)
+    assert [task["JobState"] for task in slurm.wait(job)] == ["CANCELLED"]
+
+
+def test_a_job_that_fails_is_not_requeued(slurm, tmp_path):
+    job = slurm.submit("-n2", SCRIPT, "missing.txt", cwd=tmp_path, env=SITE)
+    assert [ending(task) for task in slurm.wait(job)] == [("FAILED", "2:0", "0")]
+    assert log(tmp_path).count("error: missing.txt") == 1
+
+
+@pytest.mark.parametrize(
+    ("varied", "indices", "name", "values"),
+    [("seed", "3,5", "seed", [3, 5]), ("gamma0=9,0.5,2.5", "1-2", "gamma0", [0.5, 2.5])],
+)
+def test_each_task_of_an_array_requeues_only_itself(
+    slurm, graph_file, tmp_path, varied, indices, name, values
+):
+    arguments = (ARRAY_SCRIPT, varied, "all runs", graph_file, *BRIEF_FLAGS)
+    job = slurm.submit("-n1", f"--array={indices}%1", *arguments, cwd=tmp_path, env=NO_TIME)
+    assert [ending(task) for task in slurm.wait(job)] == [("COMPLETED", "0:0", "1")] * 2, log(tmp_path)
+    for value in values:
+        cluster(graph_file, output=tmp_path / str(value), **BRIEF | {name: value})
+        assert differing(tmp_path / f"all runs/{name}-{value}", tmp_path / str(value)) == []
+
+
+@pytest.mark.parametrize(
+    ("task", "arguments", "words"),
+    [
+        (None, ["seed", "out", "g.txt"], "sbatch --array"),
+        (0, ["g.txt"], "begin with seed"),
+        (0, ["gamma0", "out", "g.txt"], "begin with seed"),
+        (2, ["gamma0=1,2", "out", "g.txt"], "no value for task 2"),
+        (0, ["seed", "out", "g.txt", "-o", "other"], "leave out -o"),
+        (0, ["seed", "out", "g.txt", "--seed=4"], "leave out --seed=4"),
+    ],
+)
+def test_the_array_script_refuses_tasks_that_would_collide(task, arguments, words, tmp_path):
+    ended = run("bash", ARRAY_SCRIPT, *arguments, cwd=tmp_path, env={"SLURM_ARRAY_TASK_ID": task}).expect(2)
+    assert words in ended.errors[0]
+
+
+def test_plain_srun_is_caught_before_anything_is_written(slurm, tmp_path):
+    ended, statuses = on_every_rank(["srun", "-n3"], *QACRP, cwd=tmp_path, env=slurm.env)
+    assert statuses == [2, 2, 2]
+    (error,) = ended.errors
+    assert "3 separate MPI worlds" in error
+    assert "srun --mpi=pmix" in error
+    assert list(tmp_path.iterdir()) == []
