@@ -1,4 +1,4 @@
-"""How good the default search's answers are, and what each part gives: python -m benchmarks.quality FOLDER."""
+"""The default search's answers, and what each part gives: python -m benchmarks.quality FOLDER."""
 
 import argparse
 import contextlib
@@ -90,7 +90,7 @@ def _run(network: Network, variant: Variant, sweeps: int, seed: int) -> tuple[fl
         options["init"] = dict(zip(network.graph.nodes, tables.tolist(), strict=True))
     with contextlib.ExitStack() as patches:
         for name in variant.silenced:
-            patches.enter_context(mock.patch(f"qacrp_mpi.search.{name}", lambda *_: None))
+            patches.enter_context(mock.patch(f"qacrp_mpi.search.{name}"))
         began = time.process_time()
         result = qacrp_mpi.cluster(network.graph, seed=seed, sweeps=sweeps, threads=1, **options)
         return result.log_prob, time.process_time() - began

@@ -21,7 +21,7 @@ from qacrp_mpi.search.rows import customers_of
 from qacrp_mpi.search.seatings import renumbered
 from qacrp_mpi.search.ties import Coupling
 
-ALPHA, TAU, SWEEPS, REPLICAS = 1.0, 0.1, 30, 8
+ALPHA, TAU, SWEEPS, REPLICAS = 1.0, 0.1, 30, 4
 
 
 @numba.njit
@@ -75,9 +75,9 @@ def _timed(work: Callable[..., object], *arguments: object, **keywords: object) 
 
 
 def sweep_seconds(matrix: Matrix) -> Floats:
-    """Means over a run of the paper's ring: textbook, ours, ours coupled, and building our counts.
+    """Means over a run of the paper's ring: textbook, building our counts, ours, and ours coupled.
 
-    All three samplers get the same seating, order and temperature at every sweep.
+    All samplers get the same seating, order and temperature, and the quickest of three tries counts.
     """
     customers, random = customers_of(matrix), np.random.default_rng(0)
     seatings = [starts.prior_draw(matrix.height, ALPHA, random) for _ in range(REPLICAS)]
@@ -86,27 +86,32 @@ def sweep_seconds(matrix: Matrix) -> Floats:
         b, f = schedules.inverse_temperature("sqrt", 0.4, t), schedules.coupling(gamma0, t, SWEEPS)
         earlier = list(seatings)
         for index, seating in enumerate(earlier):
-            order, uniforms = random.permutation(len(seating)).astype(np.int32), random.random(len(seating))
-            counts = textbook_counts(matrix, seating)
-            textbook = _timed(
-                textbook_sweep, matrix.starts, matrix.columns, order, seating.copy(), counts, b, uniforms
-            )
-            coupling, ours = Coupling(earlier[index - 1], earlier[(index + 1) % REPLICAS], f), {}
-            for coupled in (False, True) if index % 2 else (True, False):
-                restaurant = Restaurant(customers, seating, ALPHA, TAU, t * REPLICAS + index)
-                ours[coupled] = _timed(
-                    restaurant.sweep, b, order, coupling=coupling if coupled else None, exhaustive=True
+            coupling, tries = Coupling(earlier[index - 1], earlier[(index + 1) % REPLICAS], f), []
+            for _ in range(3):
+                order, uniforms = (
+                    random.permutation(len(seating)).astype(np.int32),
+                    random.random(len(seating)),
                 )
-                if coupled:
-                    seatings[index] = renumbered(restaurant.seating)
-            seconds.append(
-                [textbook, ours[False], ours[True], _timed(Restaurant, customers, seating, ALPHA, TAU, 0)]
-            )
-    return np.mean(seconds[1:], axis=0)  # the first includes compiling
+                textbook = (
+                    matrix.starts,
+                    matrix.columns,
+                    order,
+                    seating.copy(),
+                    textbook_counts(matrix, seating),
+                )
+                state = (customers, seating, ALPHA, TAU, t * REPLICAS + index)
+                times = [_timed(textbook_sweep, *textbook, b, uniforms), _timed(Restaurant, *state)]
+                for neighbours in (None, coupling):
+                    restaurant = Restaurant(*state)
+                    times.append(_timed(restaurant.sweep, b, order, coupling=neighbours, exhaustive=True))
+                tries.append(times)
+            seatings[index] = renumbered(restaurant.seating)
+            seconds.append(np.min(tries, axis=0))
+    return np.mean(seconds, axis=0)
 
 
 def vector_additions() -> list[str]:
-    """The packed additions in the sweep's machine code. Cached code cannot be inspected, so compile it anew."""
+    """The packed additions in the sweep's machine code. Only code compiled anew can be inspected."""
     cached = kernels.sweep
     fresh = numba.jit(**cached.targetoptions)(cached.py_func)
     fresh.compile(cached.signatures[0])
@@ -122,7 +127,7 @@ def main() -> None:
     arguments, rows = parser.parse_args(), []
     for stem in arguments.real:
         matrix = count_matrix(real(arguments.folder, stem).graph, "out")
-        textbook, ours, coupled, building = sweep_seconds(matrix)
+        textbook, building, ours, coupled = sweep_seconds(matrix)
         times = [f"{1e3 * seconds:.2f}" for seconds in (textbook, ours)]
         ratios = [
             f"{textbook / ours:.1f}×",

@@ -200,6 +200,7 @@ def _census(counts: Counts, small: Floats, large: Floats) -> int:
     for place in counts.places:
         length = counts.capacity if place < 0 else counts.cells[place].count
         for index in range(length):
+            short_loop()
             if place < 0:
                 count = counts.wide[at(~place * counts.capacity + index)]
             else:
@@ -207,6 +208,6 @@ def _census(counts: Counts, small: Floats, large: Floats) -> int:
             if count >= len(small):
                 large[found] = count
                 found += 1
-            elif count:
-                small[count] += 1
+            else:
+                small[at(count)] += 1
     return found

@@ -171,5 +171,5 @@ class Restaurant:
             total += change
             if position < len(order):
                 before_growing()
-                self._furnish(len(self.heads) * (4 if seating[order[position]] == UNSEATED else 2))
+                self._furnish(2 * len(self.heads))
         return total

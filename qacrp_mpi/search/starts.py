@@ -8,7 +8,6 @@ from qacrp_mpi.search.rows import Customers
 from qacrp_mpi.search.seatings import UNSEATED, renumbered
 
 RUNG = 3.0  # τ grows by this factor from step to step
-_MASSES_PER_TABLE = 6  # a first guess at the room to make: a table ends with about this many times Vτ links
 _SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
 _GOLDEN = (5**0.5 - 1) / 2
 
@@ -58,9 +57,6 @@ def first_tau(customers: Customers, replica: int) -> float:
 def seat_newcomers(restaurant: Restaurant) -> None:
     """Whoever has no table arrives, in random order, and takes the best one; then each may think again."""
     waiting = restaurant.everyone[restaurant.seating == UNSEATED]
-    links = restaurant.customers.rows.links[waiting].sum()
-    likely_tables = links / (restaurant.customers.width * restaurant.tau) / _MASSES_PER_TABLE
-    restaurant.vacant_tables(int(min(likely_tables, len(waiting))))
     restaurant.sweep(order=restaurant.shuffled(waiting))
     restaurant.sweep(order=waiting)
 

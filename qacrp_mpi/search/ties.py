@@ -39,16 +39,16 @@ class Ties(NamedTuple):
 
 _NO_INTS, _NO_LONGS = np.empty(0, np.int32), np.empty(0, np.int64)
 UNTIED = Ties(_NO_INTS, _NO_INTS, 0, np.empty(0), _NO_INTS, _NO_LONGS, _NO_LONGS, 0, 0.0)
-_DENSE_UP_TO = 4  # overlaps per customer
+_DENSE_UP_TO = 96  # tables here, and at each neighbour
 
 
 def tied(coupling: Coupling, b: float, seating: Ints, capacity: int) -> Ties:
     left, right, f = coupling
     first_right = int(left.max()) + 1
-    cells = (first_right + int(right.max()) + 1) * capacity
+    theirs = first_right + int(right.max()) + 1
     ties = UNTIED._replace(left=left, right=right, first_right=first_right, capacity=capacity, strength=f / b)
-    if cells <= _DENSE_UP_TO * len(seating):
-        ties = ties._replace(overlaps=np.zeros(cells))
+    if max(capacity, theirs / 2) <= _DENSE_UP_TO:
+        ties = ties._replace(overlaps=np.zeros(theirs * capacity))
     else:
         sizes = np.concatenate([np.bincount(left), np.bincount(right)])
         starts, keys = np.cumsum(sizes) - sizes, np.empty(2 * len(seating), np.int32)
