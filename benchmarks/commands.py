@@ -1,5 +1,6 @@
 """Running whole commands for their time and memory, and printing the figures."""
 
+import compileall
 import json
 import os
 import shutil
@@ -13,6 +14,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.arrays import Ints
+from qacrp_mpi.jit import PACKAGE
+from qacrp_mpi.warmup import compile_kernels
 
 TIME_OUT = 3600
 
@@ -45,6 +48,12 @@ class Clustering(NamedTuple):
     cost: Cost
     summary: dict[str, Any]
     clusters: Ints  # of the nodes, in the order of their ids
+
+
+def warm_up() -> None:
+    """Have byte code and machine code on disk, as after an install and a first run."""
+    compileall.compile_dir(PACKAGE, quiet=1)
+    compile_kernels(print)
 
 
 def measured(command: Sequence[object], **environment: str) -> Cost:

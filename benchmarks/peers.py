@@ -8,10 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.commands import clustered, measured, print_table
+from benchmarks.commands import clustered, measured, print_table, warm_up
 from benchmarks.networks import Network, planted, real
 from qacrp_mpi.agreement import normalized_mutual_information
-from qacrp_mpi.warmup import compile_kernels
 
 DEFAULT = "default"
 NAMES = {DEFAULT: "ours, 16 replicas on 2 ranks", "quickest": "ours, `--replicas 1 --sweeps 0`"}
@@ -59,7 +58,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=3, help="seeds; the table has their medians")
     parser.add_argument("--system-python", default="/usr/bin/python3", help="the one that has graph-tool")
     arguments = parser.parse_args()
-    compile_kernels(print)
+    warm_up()
     cases = [(real(arguments.folder, stem), EVERY_TOOL) for stem in arguments.real if arguments.folder]
     cases += [
         (planted(2000, 10, links="cycle")._replace(name="2,000 nodes, 10 groups in a cycle"), EVERY_TOOL),

@@ -12,10 +12,9 @@ from pathlib import Path
 import numpy as np
 from llvmlite import binding
 
-from benchmarks.commands import clustered, launcher, measured, print_table
+from benchmarks.commands import clustered, launcher, measured, print_table, warm_up
 from benchmarks.networks import Network, planted
 from qacrp_mpi.agreement import normalized_mutual_information
-from qacrp_mpi.warmup import compile_kernels
 
 _EXCHANGE = """
 import time, numpy as np
@@ -100,7 +99,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     chosen = parser.parse_args().only
-    compile_kernels(print)
+    warm_up()
     print(f"{os.cpu_count()} cores")
     for name in chosen:
         with tempfile.TemporaryDirectory() as scratch:

@@ -22,7 +22,9 @@ PACKAGE = Path(__file__).parent
 
 # Kernels allocate nothing, so they need no reference counts: those cost more than a short row's whole work.
 _FLAGS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_LOADS_WITHOUT_COMPILER = {(0, 68)}
 _njit: Any = numba.njit
+_config: Any = numba.config
 
 # Casts for kernels. An unsigned index spares the test for a negative one; one signed type for all other
 # integers spares compiling a function once per type.
@@ -32,12 +34,28 @@ whole = cast(Callable[[Any], int], np.int64)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    users_choice = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(cache_directory())  # type: ignore[attr-defined]
+    users_choice = _config.CACHE_DIR
+    _config.CACHE_DIR = str(cache_directory())
     try:
-        return cast(Function, _njit(cache=True, **_FLAGS)(function))
+        dispatcher = _njit(cache=True, **_FLAGS)(function)
     finally:
-        numba.config.CACHE_DIR = users_choice  # type: ignore[attr-defined]
+        _config.CACHE_DIR = users_choice
+    if numba.version_info.short in _LOADS_WITHOUT_COMPILER and not _config.DISABLE_JIT:
+        _load_without_compiler(dispatcher._cache)
+    return cast(Function, dispatcher)
+
+
+def _load_without_compiler(store: Any) -> None:
+    """numba readies its whole compiler, SciPy included, before it reads its cache: a third of a short run.
+
+    Kernels that allocate nothing need none of it. This reaches into numba, so only tried releases get it.
+    """
+
+    def load(signature: Any, context: Any) -> Any:
+        with contextlib.suppress(OSError):
+            return store._load_overload(signature, context)
+
+    store.load_overload = load
 
 
 def inlined(function: Function) -> Function:

@@ -53,7 +53,7 @@ def example() -> tuple[Graph, Partition]:
     names = list(_EXAMPLE)
     partners = [names.index(partner) if partner else -1 for partner in _EXAMPLE.values()]
     sizes = [90, 70, 50, 80, 40, 60, 45, 65]
-    drawn, groups = planted_graph(sizes, partners, edges=4500, noise=0.1, directed=True, seed=2013)
+    drawn, groups = planted_graph(sizes, partners, edges=7000, noise=0.08, directed=True, seed=2013)
     note = (
         f"No graph given, so this is the built-in example: {len(groups)} nodes and {len(drawn.source):,} "
         "directed edges, with three communities, a two-sided part and a one-way flow of three stages."

@@ -23,8 +23,6 @@ from qacrp_mpi.storage.resuming import differences, same_groups
 from qacrp_mpi.version import VERSION
 from qacrp_mpi.warmup import compile_kernels
 
-_MOST_CHOICES = 5e9  # nodes × clusters; beyond, a probability weighs only the clusters that share a link
-
 
 class Keeper:
     def __init__(self, options: Mapping[str, Any], ranks: int, observer: Observer) -> None:
@@ -106,7 +104,7 @@ class Keeper:
     def _answer(self, best: Best) -> Answer:
         customers, settings, graph = self._problem.customers, self._problem.settings, self._inputs.graph
         restaurant = Restaurant(customers, best.seating, best.alpha, best.tau, 0)
-        probability = restaurant.probabilities(customers.size * len(restaurant.heads) <= _MOST_CHOICES)
+        probability = restaurant.probabilities(restaurant.can_weigh_every_table)
         together = np.zeros_like(best.seating)
         if graph.weight is None:
             log_prob = best.log_prob
