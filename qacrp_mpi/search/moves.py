@@ -16,17 +16,11 @@ def improve(restaurant: Restaurant, number: int, neighbour: Ints | None) -> None
         move_shared_blocks(restaurant, neighbour)
     if number % _REFINE_EVERY == 1:
         move_fine_blocks(restaurant)
-    if number % _REFINE_EVERY == 2:
-        merge_tables(restaurant)
     if restaurant.moves:
         restaurant.sweep()
     trials.try_splits(restaurant)
     if neighbour is not None:
         trials.try_grafts(restaurant, neighbour)
-
-
-def merge_tables(restaurant: Restaurant) -> None:
-    restaurant.sweep_blocks(restaurant.seating)
 
 
 def move_shared_blocks(restaurant: Restaurant, neighbour: Ints) -> None:
@@ -51,4 +45,4 @@ def finish(restaurant: Restaurant) -> None:
     while restaurant.moves != moves:
         moves = restaurant.moves
         restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
-        merge_tables(restaurant)
+        restaurant.merge_tables()

@@ -126,6 +126,10 @@ class Restaurant:
         bring_customers()
         return change
 
+    def merge_tables(self, members: Ints | None = None, passes: int = 1) -> float:
+        """Let each table, or its part among `members`, join another. Returns the change in log p."""
+        return self.sweep_blocks(self.seating, members, passes)
+
     def reseat(self, members: Ints, targets: Ints) -> float:
         """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""
         return reseat(self._counts, self._tables, self.customers.rows, self.seating, members, targets)

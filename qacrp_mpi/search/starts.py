@@ -65,7 +65,7 @@ def climb(restaurant: Restaurant) -> None:
     """One rung of the start: customers settle, and tables merge."""
     seat_newcomers(restaurant)
     restaurant.sweep()
-    restaurant.sweep_blocks(restaurant.seating, passes=2)
+    restaurant.merge_tables(passes=2)
 
 
 def scatter(restaurant: Restaurant) -> None:

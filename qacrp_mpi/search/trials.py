@@ -84,7 +84,7 @@ class _Trial:
     def conclude(self, merging: bool = False) -> None:
         restaurant = self._restaurant
         if merging and len(self._members):
-            self.change += restaurant.sweep_blocks(restaurant.seating, self._members)
+            self.change += restaurant.merge_tables(self._members)
         self.change += restaurant.sweep(order=self._members, measure=True)
         for _ in range(_SETTLING_SWEEPS):
             gain = restaurant.sweep(order=self._scope, measure=True)
