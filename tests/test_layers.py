@@ -1,0 +1,36 @@
+"""Imports run one way, and each heavy library has one home."""
+
+import ast
+from pathlib import Path
+
+import pytest
+
+import qacrp_mpi
+
+PACKAGE = Path(qacrp_mpi.__file__).parent
+LAYERS = """__main__ __init__ cli api result report job storage summary agreement options warmup anneal ring launcher
+search model jit record graphs text errors arrays version""".split()
+HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"launcher", "ring"}}
+
+
+def imports():
+    for path in PACKAGE.rglob("*.py"):
+        part = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((part, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((part, [*node.module.split("."), alias.name]) for alias in node.names)
+
+
+def test_imports_run_down_the_layers():
+    own = {(part, name[1]) for part, name in imports() if name[0] == "qacrp_mpi"}
+    assert ("anneal", "search") in own
+    assert {(part, used) for part, used in own if LAYERS.index(used) < LAYERS.index(part)} == set()
+
+
+@pytest.mark.parametrize("library", HOMES)
+def test_a_heavy_library_stays_in_its_home(library):
+    users = {part for part, name in imports() if name[0] == library}
+    assert users
+    assert users <= HOMES[library]
