@@ -7,18 +7,22 @@ from qacrp_mpi.graphs.messages import Unreadable, quoted
 
 _HEAD_BYTES = 1 << 16
 _COMMENTS = rb"(?:\s++|[%#][^\r\n]*+)*+"
+_C_COMMENTS = rb"(?:\s++|//[^\r\n]*+|/\*(?s:.*?)\*/)*+"
 _GML_FIELD = rb'(?!graph\s*\[)[a-z]\w*+[ \t]++(?:"[^"]*+"|[^\r\n]*+)'
 _SIGNATURES = {
     "mtx": rb"(?:\s++|[%#](?!%*[ \t]*MatrixMarket)[^\r\n]*+)*+%+[ \t]*MatrixMarket\b",
     "pajek": _COMMENTS + rb"(?:/?\*[^\r\n]*+" + _COMMENTS + rb"){0,9}?\*[ \t]*vertices\b",
     "gml": _COMMENTS + rb"(?:" + _GML_FIELD + _COMMENTS + rb"){0,9}graph" + _COMMENTS + rb"\[",
+    "adjlist": rb"#[^\r\n]*+\s++# GMT \w{3} \w{3} [ \d]\d \d\d:",  # networkx's stamp
 }
 _XML_ROOT = re.compile(
     rb"\s*+(?:<\?.*?\?>\s*+|<!--.*?-->\s*+)*+<(?:!DOCTYPE\s+)?(?:\w+:)?(\w+)[\s>]", re.I | re.S
 )
 _FOREIGN = {
     rb'\s*(?:\{\s*["\'}]|\[\s*[\[{("\d\]])(?![^\r\n]*[\]}][ \t,;]+\w)': "JSON",
-    rb'(?:\s++|//[^\r\n]*+)*+(?:strict\s+)?(?:di)?graph(?:\s+(?:\w+|"[^"]*"))?\s*\{': "Graphviz DOT",
+    _C_COMMENTS + rb'(?:strict\s+)?(?:di)?graph(?:\s+(?:\w+|"[^"]*"))?\s*\{': "Graphviz DOT",
+    _COMMENTS
+    + rb"(?:\w++:(?:[ \t,]++\w++)*+[ \t]*+[\r\n]\s*+){2,}+(?:\w++:?[\w \t,]*+)?\Z": "a list with colons",
     rb"\s*dl[\s,]+n\s*=": "UCINET DL",
     rb"\s*nodedef>": "GDF",
     rb"\s*LEDA\.GRAPH": "LEDA",
@@ -43,7 +47,10 @@ def detect_format(data: bytes, path: str) -> str | None:
     if tag == "html" or head.lstrip().startswith(b"<?xml"):
         raise Unreadable(f"is XML or HTML ({quoted(tag)}), but neither GraphML nor GEXF", 1)
     refuse_foreign_text(head)
-    named = _EXTENSIONS.get(os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", path.lower()))[1])
+    extension = os.path.splitext(re.sub(r"\.(gz|bz2|xz|zip)$", "", path.lower()))[1]
+    if extension == ".lgl" and head.startswith(b"#"):  # its sources would pass for comments
+        raise _unsupported("LGL")
+    named = _EXTENSIONS.get(extension)
     if named == "mtx":
         raise Unreadable("has no %%MatrixMarket line; give --format mtx or --format edges", 1)
     if named in ("graphml", "gexf"):
@@ -55,6 +62,8 @@ def refuse_foreign_text(data: bytes) -> None:
     """These formats would otherwise pass for edge lists, with nonsense for nodes."""
     for signature, name in _FOREIGN.items():
         if re.match(signature, data[:_HEAD_BYTES], re.IGNORECASE):
-            raise Unreadable(
-                f"looks like {name}, which is not supported (--format edges if it is a table)", 1
-            )
+            raise _unsupported(name)
+
+
+def _unsupported(name: str) -> Unreadable:
+    return Unreadable(f"looks like {name}, which is not supported (--format edges if it is a table)", 1)

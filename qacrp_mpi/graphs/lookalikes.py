@@ -19,8 +19,9 @@ def folded(text: str) -> str:
 def remark_on_lookalikes(nodes: Sequence[Hashable]) -> list[str]:
     first_spellings: dict[str, str] = {}
     for node in nodes if len(nodes) <= _MOST_COMPARED else ():
-        if isinstance(node, str) and len(node) > 1:
-            first = first_spellings.setdefault(folded(node), node)
+        if isinstance(node, str) and (len(node) > 1 or node.isdigit()):
+            # pandas writes 7.0 for 7 in a column that once had a gap.
+            first = first_spellings.setdefault(folded(node).removesuffix(".0"), node)
             if first != node:
                 return [
                     f"ids that look alike, such as {quoted(first)} and {quoted(node)}, are different nodes"

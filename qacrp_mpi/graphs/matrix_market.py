@@ -14,14 +14,14 @@ from qacrp_mpi.graphs.listing import Listing, Request
 from qacrp_mpi.graphs.messages import Unreadable, counted, quoted
 from qacrp_mpi.graphs.weights import NumberReader
 
-BANNER = re.compile(rb"(?im)(?:^|\r)[ \t]*%+[ \t]*MatrixMarket\b([^\r\n]*)")
+_BANNER = re.compile(rb"(?im)(?:^|\r)[ \t]*%+[ \t]*MatrixMarket\b([^\r\n]*)")
 _KINDS = re.compile(
     r"matrix (coordinate|array) (pattern|real|double|integer|unsigned-integer)(?: (general|symmetric))?"
 )
 
 
 def read_matrix_market(data: bytes, request: Request) -> Listing:
-    banner = BANNER.search(data)
+    banner = _BANNER.search(data)
     words = " ".join(banner[1].decode().lower().split()) if banner else ""
     kinds = _KINDS.fullmatch(words)
     if banner and not kinds:

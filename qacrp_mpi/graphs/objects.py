@@ -11,6 +11,7 @@ import numpy as np
 from qacrp_mpi.arrays import Floats, Ints
 from qacrp_mpi.graphs.declared import EdgeWeights, settle_direction
 from qacrp_mpi.graphs.entries import looks_like_adjacency
+from qacrp_mpi.graphs.frames import list_matrix_frame, with_ends_in_columns
 from qacrp_mpi.graphs.graph import Graph
 from qacrp_mpi.graphs.listing import Listing, Request, keep_sides_apart
 from qacrp_mpi.graphs.messages import Unreadable, quoted
@@ -62,9 +63,11 @@ def _list_networkx(graph: Any, request: Request) -> Listing:
 
 def _list_tuples(edges: Iterable[Any], request: Request) -> Listing:
     rows = [edge.tolist() if isinstance(edge, np.ndarray) else edge for edge in edges]
-    if request.format == "adjacency":
+    if is_instance_of(edges, "networkx.classes.reportviews", "OutMultiEdgeView"):
+        rows = [row[:2] for row in rows]  # the third is the edge's key
+    if request.format == "adjacency" or _may_be_matrix(rows):
         with refusing_damage("matrix"):
-            return list_dense(np.array(rows), request)
+            return _list_array(np.array(rows), request)
     for index, row in enumerate(rows):
         if isinstance(row, str | bytes) or not isinstance(row, Sequence) or len(row) not in (2, 3):
             reason = f"expected (source, target) or (source, target, weight), not {quoted(row)}"
@@ -80,6 +83,15 @@ def _list_tuples(edges: Iterable[Any], request: Request) -> Listing:
     width = max(map(len, rows), default=2)
     columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
     return _list_columns("a list of edges", columns, request)
+
+
+def _may_be_matrix(rows: list[Any]) -> bool:
+    """Whether nested lists are a square of numbers that, as an array, would not be taken for edges."""
+    if len(rows) < 3 or not all(isinstance(row, list) and len(row) == len(rows) for row in rows):
+        return False
+    if not all(isinstance(cell, int | float) for row in rows for cell in row):
+        return False
+    return len(rows) > 3 or looks_like_adjacency(np.array(rows))
 
 
 def _list_array(table: np.ndarray, request: Request) -> Listing:
@@ -115,25 +127,10 @@ def _list_columns(kind: str, columns: Sequence[Any], request: Request) -> Listin
 
 
 def _list_frame(frame: Any, request: Request) -> Listing:
-    names, labels = frame.columns.tolist(), frame.index.tolist()
-    asked = request.columns
-    is_square = len(names) == len(labels) and len(set(names)) == len(names) and set(names) == set(labels)
-    if is_square and request.format is None and not asked.ends and names in ([0, 1], [0, 1, 2]):
-        # pandas gives a few unnamed edges the same labels as a matrix.
-        cells = frame.to_numpy()
-        is_square = cells.dtype.kind in "biuf" and looks_like_adjacency(cells)
-        if is_square:
-            raise Unreadable("may be a matrix or a few edges; give format='adjacency' or format='edges'")
-    if request.format == "adjacency" or (is_square and names and request.format is None and not asked.ends):
-        if len(set(names)) < len(names) or len(set(labels)) < len(labels):
-            raise Unreadable("the matrix has a label twice")
-        ordered = frame[labels] if is_square else frame
-        try:
-            cells = ordered.to_numpy(dtype=float)
-        except (TypeError, ValueError):
-            raise Unreadable("the matrix has entries that are not numbers") from None
-        return list_dense(cells, request, (labels, labels if is_square else names))
-
+    if (matrix := list_matrix_frame(frame, request)) is not None:
+        return matrix
+    frame = with_ends_in_columns(frame)
+    names = frame.columns.tolist()
     columns = [frame.iloc[:, index] for index in range(len(names))]
     samples = [[str(value) for value in column.iloc[:_SAMPLE_ROWS].dropna().tolist()] for column in columns]
     samples = [[cell for cell in cells if cell] or ["?"] for cells in samples]

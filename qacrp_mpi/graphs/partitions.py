@@ -88,10 +88,13 @@ def _group_object(source: Any, finder: _NodeFinder) -> Grouping:
         kinds = "a path, a mapping from node to group, a list of sets or a sequence of labels"
         raise Unreadable(f"should be {kinds}, not {type(source).__name__}")
     items = source.tolist() if isinstance(source, np.ndarray) else list(source)
+    count = len(finder.nodes)
+    # As many pairs as nodes cannot be groups of two.
+    if len(items) == count and all(isinstance(item, tuple) and len(item) == 2 for item in items):
+        return Grouping([Membership(node, group, None) for node, group in items])
     if items and all(isinstance(item, Set | list | tuple | range | np.ndarray) for item in items):
         members = [Membership(node, index, None) for index, nodes in enumerate(items) for node in nodes]
         return Grouping(members, named=False)
-    count = len(finder.nodes)
     if isinstance(source, Set) or any(str(index) not in finder.by_text for index in range(count)):
         raise Unreadable(
             "a sequence of labels needs the nodes to be 0 to N−1; pass a mapping from node to group"
@@ -130,10 +133,10 @@ def _match(
     for membership in grouping.memberships:
         node, group, place = membership
         index = finder.find(node, place, by_text_only)
+        label = None if is_missing(group) else _group_name(group, place)
         if index is None:
             unknown.append(membership)
-        elif not is_missing(group):
-            label = _group_name(group, place)
+        elif label is not None:
             if labels[index] not in (None, label):
                 both = f", {quoted(labels[index])} and {quoted(label)}" if grouping.named else ""
                 raise Unreadable(f"the node {quoted(node)} is in two groups{both}", place)

@@ -109,6 +109,10 @@ def _text_reader(format: str | None) -> Callable[[bytes, Request], Listing]:
         from qacrp_mpi.graphs.matrix_market import read_matrix_market
 
         return read_matrix_market
-    from qacrp_mpi.graphs.tables.reading import read_adjacency_list, read_table
+    if format == "adjlist":
+        from qacrp_mpi.graphs.tables.neighbours import read_adjacency_list
 
-    return read_adjacency_list if format == "adjlist" else read_table
+        return read_adjacency_list
+    from qacrp_mpi.graphs.tables.reading import read_table
+
+    return read_table

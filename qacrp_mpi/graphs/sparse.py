@@ -10,13 +10,15 @@ from qacrp_mpi.graphs.entries import Entries, list_entries
 from qacrp_mpi.graphs.limits import check_declared, check_size
 from qacrp_mpi.graphs.listing import Listing, Request
 from qacrp_mpi.graphs.messages import Unreadable
-from qacrp_mpi.graphs.unpacking import refusing_damage
+from qacrp_mpi.graphs.unpacking import open_zip, refusing_damage
 
 
 def read_npz(data: bytes, request: Request) -> Listing:
     import scipy.sparse
 
     with refusing_damage("file from scipy.sparse.save_npz"):
+        if "format.npy" not in open_zip(data).namelist():
+            raise Unreadable("holds NumPy arrays, not a sparse matrix; save it with scipy.sparse.save_npz")
         matrix = scipy.sparse.load_npz(io.BytesIO(data))  # never unpickles
         check_declared(max(matrix.shape), matrix.data.size)
         if hasattr(matrix, "check_format"):

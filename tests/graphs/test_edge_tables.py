@@ -1,6 +1,11 @@
+import itertools
+
+import networkx as nx
+import pandas as pd
 import pytest
 
 from qacrp_mpi.errors import InputError
+from qacrp_mpi.graphs.read import read_graph
 from tests.graphs.reading import drawn, read
 
 PATH = "a-b b-c"
@@ -36,6 +41,13 @@ WEIGHTED = {"weighted": True}
         "Node 1,Node 2\na,b\nb,c\n",
         "Node 1 Node 2\na b\nb c\n",
         "gene_a\tgene_b\na\tb\nb\tc\n",
+        "0,1\na,b\nb,c\n",
+        "0,1,2\na,b,1\nb,c,2\n",
+        "Name,Name.1\na,b\nb,c\n",
+        "home_team,away_team\na,b\nb,c\n",
+        "Drug,Target\na,b\nb,c\n",
+        "s,t,w\na,b,1\nb,c,2\n",
+        "#Record\tInteractor A\tInteractor B\n103\ta\tb\n117\tb\tc\n",
         "V1,V2\na,b\nb,c\n",
         "person,friend\na,b\nb,c\n",
         "who,whom,times\na,b,1\nb,c,2\n",
@@ -104,6 +116,11 @@ def test_spellings_of_one_path(tmp_path, text):
         ("a;b;1,234\nb;c;1 000\n", WEIGHTED, "a-b:1.234 b-c:1000"),
         ("a b {'n': {'weight': 9}, 'weight': np.float64(2.5)}\nb c {}\n", WEIGHTED, "a-b:2.5 b-c:1"),
         ("from,to,year,trips\na,b,2020,4\n", WEIGHTED, "a-b:4"),
+        ("from,to,trip_id,km\na,b,77,4\n", WEIGHTED, "a-b:4"),
+        ("wer,wen\ng1,g2\ng2,g3\ng3,g1\n", {}, "g1-g2 g1-g3 g2-g3"),
+        ("0,1\n1,a\na,b\n", {}, "0-1 1-a a-b"),
+        ("sep=,\na,b,c\nb\nc\n", {"format": "adjlist"}, "a-b a-c"),
+        ("Al Li\tBo Wu\tCy\nBo Wu\tCy\n", {"format": "adjlist"}, "Cy-Al Li Cy-Bo Wu Al Li-Bo Wu"),
         ("a b c\nb c\nd\n", {"format": "adjlist"}, "a-b a-c b-c d"),
     ],
 )
@@ -117,6 +134,10 @@ def test_reading(tmp_path, text, options, expected):
         ("a,b;c\nd,e;f\n", {}, "line 1.*--format semicolons", {"format": "semicolons"}, "c-a,b f-d,e"),
         ("a b\t1\nb c\t2\n", {}, "line 1.*--format spaces", {"format": "spaces"}, PATH),
         ("a pp b\nb pp c\n", {}, "line 1.*--columns", {"columns": "1,3"}, PATH),
+        ("1 pp 2\n2 pd 3\n", {}, "line 1.*--columns 1,3", {"columns": "1,3"}, "1-2 2-3"),
+        ("1 -> 2\n2 -> 3\n", {}, "line 1.*--columns 1,3", {"columns": "1,3"}, "1-2 2-3"),
+        ("a;b;c\nb;c\n", {}, "line 1.*--format adjlist", {"format": "adjlist"}, "a-b a-c b-c"),
+        (",row,col\np,1,2\nq,2,3\n", {}, "line 1.*--format edges", {"format": "edges"}, "1-2 2-3"),
         ("p,q,r,n\na,x,b,1\nb,y,c,2\n", {}, "line 1.*--columns", {"columns": "P,r"}, PATH),
         ("a b\nb c x y\n", {}, "line 2.*--columns", {"columns": [1, 2]}, PATH),
         ("from,to,to\na,x,b\n", {}, "line 1.*--columns", {"columns": "1,3"}, "a-b"),
@@ -166,6 +187,9 @@ def test_a_doubt_names_the_flag_that_settles_it(tmp_path, text, options, complai
         ("from,to\na,b\n", {"columns": "x,y"}, "no header has 'x', 'y'"),
         ("a b\n", {"columns": "0,1"}, "counts from 1"),
         ("a b\n", {"columns": "1,1"}, "each once"),
+        ("1\t2 3\n2\t3\n", {"format": "adjlist"}, "line 1.*one node or several"),
+        ("1\t2,3\n2\t3\n3\t1\n", {"format": "adjlist"}, "line 1.*one node or several"),
+        ("a,b,c\nb\nc\n", {"format": "adjlist"}, "line 1.*sep="),
         ("a b\n", {"format": "dot"}, "--format 'dot'"),
     ],
 )
@@ -186,6 +210,8 @@ def test_refusal(tmp_path, text, options, complaint):
         ("4 4\n1 2\n2 3\n3 4\n4 1\n", "--columns header"),
         ("a b\n#b c\n", "1 comment shaped like an edge"),
         ("# Nodes: 3 Edges: 9\n1 2\n", "cut short"),
+        ("node1,node2\nnode2,node3\n", "--columns header"),
+        ("1,2.0\n2,3.0\n", "look alike"),
         ("Bern,Chur\nBERN,Chur\n", "look alike"),
         ("Gen\u00e8ve,Chur\nGene\u0300ve,Chur\n", "look alike"),
     ],
@@ -199,6 +225,46 @@ def test_an_unrecognised_header_is_pointed_out_and_can_be_named(tmp_path):
     assert "'wer,wen' on line 1 is an edge (--columns header if not)" in read(tmp_path, text).notes[1]
     assert drawn(read(tmp_path, text, columns="header")) == PATH
     assert drawn(read(tmp_path, text, columns="wen,wer", directed=True)) == "b>a c>b"
+
+
+def test_a_first_row_that_alone_stands_apart_is_a_doubt(tmp_path):
+    clique = "".join(f"{a},{b}\n" for a, b in itertools.combinations("abcdef", 2))
+    with pytest.raises(InputError, match=r"line 1.*--columns header or --columns no-header"):
+        read(tmp_path, "wer,wen\n" + clique)
+    assert len(read(tmp_path, "wer,wen\n" + clique, columns="header").nodes) == 6
+    assert len(read(tmp_path, "wer,wen\n" + clique, columns="no-header").nodes) == 8
+    assert len(read(tmp_path, "wer,wen\n" + clique + "x,y\n").nodes) == 10
+    assert len(read(tmp_path, "wer,wen\n" + clique + "wen,a\n").nodes) == 8
+
+
+def test_an_index_without_a_header_is_not_taken_for_sources(tmp_path):
+    text = nx.to_pandas_edgelist(nx.karate_club_graph()).to_csv(header=False)
+    with pytest.raises(InputError, match=r"line 1.*--columns 2,3"):
+        read(tmp_path, text)
+    assert len(read(tmp_path, text, columns="2,3").nodes) == 34
+    ring = "".join(f"{node} {(node + 1) % 20} {node % 7}\n" for node in range(20))
+    assert len(read(tmp_path, ring).source) == 20
+
+
+@pytest.mark.parametrize("name", ["graph.txt", "graph.ADJLIST", "graph.gz"])
+def test_networkx_adjacency_lists_under_any_name(tmp_path, name):
+    graph = nx.Graph([("a", "b"), ("a", "c")])
+    nx.write_adjlist(graph, tmp_path / name)
+    assert drawn(read_graph(tmp_path / name)) == "a-b a-c"
+    nx.write_multiline_adjlist(graph, tmp_path / name)
+    with pytest.raises(InputError, match=r"line 5.*write_edgelist"):
+        read_graph(tmp_path / name)
+
+
+def test_lgl_is_not_taken_for_edges_among_comments(tmp_path):
+    with pytest.raises(InputError, match="LGL"):
+        read(tmp_path, "# a\nb 1.5\n# b\nc 2\n", name="graph.lgl")
+
+
+def test_a_fault_in_a_sheet_is_not_blamed_on_commas(tmp_path):
+    pd.DataFrame({"from": ["a", "Total"], "to": ["b", None]}).to_excel(tmp_path / "graph.xlsx", index=False)
+    with pytest.raises(InputError, match=r"row 3: .*'Total', ''; check the row"):
+        read_graph(tmp_path / "graph.xlsx")
 
 
 def test_messages_carry_no_control_characters(tmp_path):

@@ -1,11 +1,12 @@
 import io
 
+import networkx as nx
 import numpy as np
 import pytest
 import scipy.sparse
 
 from qacrp_mpi.errors import InputError
-from tests.graphs.reading import drawn, read
+from tests.graphs.reading import drawn, edges_of, read
 
 BANNER = "%%MatrixMarket matrix "
 
@@ -62,6 +63,22 @@ def test_reading(tmp_path, text, options, expected):
 def test_refusal(tmp_path, text, complaint):
     with pytest.raises(InputError, match=complaint):
         read(tmp_path, text, weighted=True)
+
+
+@pytest.mark.parametrize(("size", "label"), [(3, "n{}"), (5, "{}"), (40, "n{}"), (600, "n{}")])
+def test_a_matrix_with_labels_only_on_its_rows(tmp_path, size, label):
+    ring = nx.relabel_nodes(nx.cycle_graph(size), lambda node: label.format(node + 1))
+    text = nx.to_pandas_adjacency(ring).to_csv(header=False)
+    with pytest.raises(InputError, match=r"line 1.*--format adjacency"):
+        read(tmp_path, text)
+    assert nx.utils.edges_equal(edges_of(read(tmp_path, text, format="adjacency")), ring.edges)
+
+
+def test_npz_of_plain_arrays(tmp_path):
+    stream = io.BytesIO()
+    np.savez(stream, np.eye(3))
+    with pytest.raises(InputError, match="not a sparse matrix"):
+        read(tmp_path, stream.getvalue())
 
 
 @pytest.mark.parametrize("layout", ["csr", "csc", "coo", "bsr", "dia"])

@@ -1,3 +1,4 @@
+import io
 import os
 import subprocess
 import sys
@@ -14,6 +15,14 @@ from tests.graphs.reading import drawn, read
 
 WEIGHTED = {"weighted": True}
 REPEATS = [(1, 2, {"weight": 2}), (1, 2, {"weight": 3}), (2, 1, {})]
+TRIPS = pd.DataFrame({"source": ["a", "b"], "target": ["b", "c"], "weight": [2, 3]})
+ADJACENCY = {"format": "adjacency"}
+
+
+def through_csv(nodes, index=True, **options):
+    """A path's adjacency frame as it comes back from a file."""
+    text = nx.to_pandas_adjacency(nx.path_graph(nodes)).to_csv(index=index)
+    return pd.read_csv(io.StringIO(text), **options)
 
 
 @pytest.mark.parametrize(
@@ -46,6 +55,16 @@ REPEATS = [(1, 2, {"weight": 2}), (1, 2, {"weight": 3}), (2, 1, {})]
         (pd.DataFrame([[7, 1, 2]]), {"columns": [1, 2]}, "1-2"),
         (pd.DataFrame({"p": ["a"], "q": ["x"], "r": ["b"]}).astype("category"), {"columns": "p,r"}, "a-b"),
         (nx.to_pandas_adjacency(nx.Graph([("a", "b")])), {}, "a-b"),
+        (through_csv(4, index_col=0), {}, "0-1 1-2 2-3"),
+        (through_csv(4), {}, "0-1 1-2 2-3"),
+        (through_csv("abc"), {}, "a-b b-c"),
+        (through_csv("abc", index=False), ADJACENCY, "a-b b-c"),
+        (pd.crosstab(TRIPS.source, TRIPS.weight), ADJACENCY, "left:a-right:2 left:b-right:3"),
+        (TRIPS.set_index("source"), WEIGHTED, "a-b:2 b-c:3"),
+        (TRIPS.groupby(["source", "target"]).sum(), WEIGHTED, "a-b:2 b-c:3"),
+        (pd.DataFrame({"u": [0, 1, 2], "v": [1, 0, 1], "weight": [1, 1, 0]}), {}, "0-1 1-2"),
+        (nx.to_numpy_array(nx.path_graph(4)).tolist(), {}, "0-1 1-2 2-3"),
+        ([[0, 1, 5], [1, 2, 5], [2, 3, 5]], {}, "0-1 1-2 2-3"),
     ],
 )
 def test_reading(source, options, expected):
@@ -67,6 +86,13 @@ def test_reading(source, options, expected):
         (scipy.sparse.coo_array((10**10, 10**10)), {}, "limit"),
         (np.zeros((2, 9)), {}, "transpose"),
         (np.eye(3), {}, "format='adjacency'"),
+        (np.eye(3).tolist(), {}, "format='adjacency'"),
+        (through_csv("abcd", index=False), {}, "format='adjacency'"),
+        (pd.crosstab(TRIPS.source, TRIPS.target), {}, "format='adjacency'"),
+        (pd.DataFrame([[1, 0, 2], [0, 1, 0]], ["p", "q"], ["x", "y", "z"]), {}, "format='adjacency'"),
+        (pd.crosstab(TRIPS.source, TRIPS.target), ADJACENCY, "except 'a', 'c'.*bipartite"),
+        (nx.MultiGraph(REPEATS).edges, WEIGHTED, "no weights"),
+        (nx.MultiDiGraph(REPEATS).edges, WEIGHTED, "no weights"),
         (np.array([[1, np.nan]]), {}, "row 0"),
         (np.array([[1, 2.0**60]]), {}, "too large"),
         ([(1, 2), "ab"], {}, "row 1"),

@@ -35,8 +35,10 @@ def groups_of(source, graph, role="score"):
         '"node" "group"\n"1" "a" 0\n"2" "b" 0\n"3" "c" 1\n"4" "é" 1\n',
         "Id,Label,modularity_class\n5,a,0\n6,b,0\n7,c,1\n8,é,1\n",
         "0,a\n0,b\n1,c\n1,é\n",
+        '"x"\n"a" 0\n"b" 0\n"c" 1\n"é" 1\n',
+        "a b\nc é\n",
     ],
-    ids=range(11),
+    ids=range(13),
 )
 def test_spellings_of_one_file(tmp_path, content):
     assert groups_of(write(tmp_path, content), LETTERS) == "0011"
@@ -51,6 +53,7 @@ def test_spellings_of_one_file(tmp_path, content):
         (",cluster\n0,5\n1,5\n2,6\n3,6\n", "5566"),
         ("# cluster node\n0 3\n1 2\n2 1\n3 0\n", "3210"),
         ("1\n1\n0\n0\n", "1100"),
+        ("1 1 0 0\n", "1100"),
         ("*Vertices 4\n1\n1\n2\n2\n", "1122"),
         ("2\n3 0 1\n", "0010"),
     ],
@@ -71,6 +74,8 @@ def test_a_workbook(tmp_path):
         {"0": 0, "1": 0.0, "2": "1", "3": np.int64(1)},
         [{2, 3}, {0, 1}],
         ([0, 1], np.array([2, 3])),
+        [(3, 1), (2, 1), (1, 0), (0, 0)],
+        [(0, 1), (2, 3)],
         [0, 0, 1, 1],
         np.array([0, 0, 1, 1]),
         pd.Series([1, 1, 0, 0], index=[3, 2, 1, 0]),
@@ -134,6 +139,7 @@ def test_bad_files(tmp_path, content, complaint):
         ([0, 0, 1], NUMBERS, "3 labels for 4 nodes"),
         ([{0, 1}, {1, 2, 3}], NUMBERS, "two groups"),
         ({0: [0, 1]}, NUMBERS, "cannot name a group"),
+        ({"x": [0, 1]}, NUMBERS, "cannot name a group"),
         (7, NUMBERS, "not int"),
     ],
 )

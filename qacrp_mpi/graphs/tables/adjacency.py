@@ -2,7 +2,6 @@
 
 import re
 from array import array
-from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +48,12 @@ def find_grid(sample: Sample, request: Request) -> Grid | None:
     is_square = sample.complete and len(body) == len(header) == width
     is_bare = request.columns.header is False or (is_all_numbers and all(map(is_number, header)))
     same_labels = len(labels) > 1 and len(set(firsts)) == len(firsts) and set(firsts) <= set(labels)
+    is_headless = bool(header[0]) and has_corner and not same_labels and all(map(is_number, labels))
+    if is_headless and not request.columns.header and _has_only_row_labels(rows, width, sample.complete):
+        if not forced:
+            raise _doubt(top)
+        if not request.bipartite:
+            return Grid(top, None, True)
 
     if forced:
         if is_bare and not (is_square or request.columns.header or (same_labels and not has_corner)):
@@ -79,11 +84,16 @@ def find_grid(sample: Sample, request: Request) -> Grid | None:
     if is_all_numbers and is_square and len(header) > 2 and header[0] and looks_like_adjacency(_square(body)):
         return Grid(top, header, False)
     if header[0] and has_corner:
+        if is_headless and width > _WIDEST_EDGE_TABLE:
+            raise _doubt(top)
         return None
+    is_indexed_list = ends is not None and not is_binary and len(labels) <= 3
     if not all(map(str.isdigit, firsts)):
+        if is_indexed_list and len(labels[0]) > 1:
+            raise _doubt(top)
         return labelled if has_corner or not is_number(header[-1]) else None
     # Numbered rows under an empty corner: a matrix, or the index that pandas and R write beside edges.
-    if ends and not is_binary and len(labels) <= 3:
+    if is_indexed_list:
         return None
     if is_binary and len(labels) > 2:
         return labelled
@@ -97,8 +107,8 @@ def read_adjacency(cursor: Cursor, grid: Grid, sample: Sample, request: Request,
     rows = (row for row in cursor.rows() if not _is_comment(row))
     if grid.column_labels is not None:
         next(rows)
-    column_labels = grid.column_labels or numbered_nodes(len(_trimmed(grid.first.cells)))
     skip = int(grid.has_row_labels)
+    column_labels = grid.column_labels or numbered_nodes(len(_trimmed(grid.first.cells)) - skip)
     sampled = (cell for row in sample.rows if row.line > grid.first.line for cell in row.cells[skip:])
     numbers = NumberReader(request.columns.decimal_mark, sampled, cursor.dialect.separator)
 
@@ -128,6 +138,8 @@ def read_adjacency(cursor: Cursor, grid: Grid, sample: Sample, request: Request,
         raise _misfit(short_row, short_row.cells[skip:], column_labels)
     if not skip:
         row_labels = column_labels if len(lines) == len(column_labels) else numbered_nodes(len(lines))
+    elif grid.column_labels is None:
+        column_labels = row_labels
     _check_labels(column_labels, [grid.first.line] * len(column_labels))
     _check_labels(row_labels, list(lines))
 
@@ -142,6 +154,13 @@ def read_adjacency(cursor: Cursor, grid: Grid, sample: Sample, request: Request,
     if is_triangle:
         listing.remarks.append("only one triangle is filled in, so it stands for both (--directed if not)")
     return listing
+
+
+def _has_only_row_labels(rows: list[Row], width: int, complete: bool) -> bool:
+    if complete:
+        return len(rows) == width - 1 > 2 and looks_like_adjacency(_square(rows, 1))
+    # Of a large table only the top is known. Entries repeat, which the labels of columns do not.
+    return len(rows) < width and not is_number(rows[0].cells[0]) and len(set(rows[0].cells)) < width
 
 
 def _is_comment(row: Row) -> bool:
@@ -190,12 +209,12 @@ def _misfit(row: Row, cells: list[str], labels: list[str]) -> Unreadable:
 
 
 def _check_labels(labels: list[str], lines: list[int]) -> None:
-    seen: Counter[str] = Counter()
+    seen = set()
     for label, line in zip(labels, lines, strict=True):
-        seen[label] += 1
-        if not label or seen[label] > 1:
+        if not label or label in seen:
             fault = f"the label {quoted(label)} comes twice" if label else "a label is missing"
             raise Unreadable(f"{fault} in the matrix (--format edges if it is not a matrix)", line)
+        seen.add(label)
 
 
 def _rows_of_columns(rows: list[str], columns: list[str], grid: Grid) -> list[int] | None:

@@ -14,7 +14,7 @@ from qacrp_mpi.graphs.declared import settle_direction
 from qacrp_mpi.graphs.limits import check_size
 from qacrp_mpi.graphs.lines import LINE
 from qacrp_mpi.graphs.listing import Listing, Request
-from qacrp_mpi.graphs.messages import Unreadable, counted, quoted
+from qacrp_mpi.graphs.messages import Unreadable, counted, quoted, some_of
 from qacrp_mpi.graphs.tables.batch import UNTYPED, Batch
 from qacrp_mpi.graphs.tables.layout import EDGE_TYPES
 from qacrp_mpi.graphs.tables.plan import Plan
@@ -171,8 +171,10 @@ class _RowReader:
 
     def _misfit(self, row: Row, fault: str) -> Unreadable:
         plan = self._plan
+        if plan.dialect.from_sheet:
+            return Unreadable(f"{fault}: {some_of(row.cells)}; check the row and --columns", row.line)
         advice = "quote ids that hold the separator, or check --format and --columns"
-        if plan.dialect.separator == " " and not plan.header and len(row.cells) > 3:
+        if not plan.header and len(row.cells) > 2:
             advice += " (--format adjlist reads lists of neighbours)"
         split_by = IN_WORDS.get(plan.dialect.separator, quoted(plan.dialect.separator))
         return Unreadable(f"{fault}: {quoted(row.text)}, split at {split_by}; {advice}", row.line)

@@ -54,6 +54,8 @@ def read_group_file(data: bytes, encoding: str | None, ids: Collection[str]) -> 
         members = ((cell.strip(PADDING), row.line) for row in rows for cell in row.cells)
         memberships = [Membership(node, line, line) for node, line in members if node]
         grouping = Grouping(memberships, ("each line lists one group's nodes",), named=False)
+    elif len(rows) == 1 and rows[0].filled == len(ids) > 2 and all(map(is_number, rows[0].cells)):
+        grouping = _one_label_a_line([rows[0]._replace(cells=[cell]) for cell in rows[0].cells], ids)
     elif all(row.filled == 1 for row in rows) and not _OUR_HEADER.match(cursor.data):
         grouping = _one_label_a_line(rows, ids)
     else:
@@ -119,7 +121,10 @@ def _holds_data(row: Row, ids: Collection[str], initials: set[str]) -> bool:
 def _is_list_of_members(rows: list[Row], ids: Collection[str]) -> bool:
     cells = [cell for row in rows[:_SAMPLE_ROWS] for cell in row.cells if cell]
     is_wide = any(row.filled > 2 for row in rows[:_SAMPLE_ROWS])
-    return is_wide and len({cell for cell in cells if _is_id(cell, ids)}) >= 0.9 * len(cells)
+    found = len({cell for cell in cells if _is_id(cell, ids)})
+    # Groups of two look like a node and its group, unless they are words that name each node just once.
+    is_whole = found == len(cells) == len(ids) and len(rows) > 1 and not any(map(is_number, cells))
+    return (is_wide and found >= 0.9 * len(cells)) or (is_whole and any(row.filled > 1 for row in rows))
 
 
 def _one_label_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
@@ -134,7 +139,7 @@ def _one_label_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
         )
     labels = [(next(filter(None, row.cells)).strip(PADDING), row.line) for row in rows]
     memberships = [Membership(str(first + index), *label) for index, label in enumerate(labels)]
-    return Grouping(memberships, (f"the lines give the groups of nodes {first} to {first + len(ids) - 1}",))
+    return Grouping(memberships, (f"the groups are those of nodes {first} to {first + len(ids) - 1}",))
 
 
 def _node_and_group_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
@@ -196,6 +201,8 @@ def _find_header(rows: list[Row], ids: Collection[str]) -> tuple[Row | None, int
 def _is_title(row: Row, below: Row, width: int, ids: Collection[str]) -> bool:
     if _is_id(row.cells[0], ids) or is_number(row.cells[-1].strip()):
         return False
+    if len(row.cells) == 1 and (row.text == '"x"' or group_column(row.cells, None) is not None):
+        return True  # R's write.table heads the groups but not the nodes
     if below.line > row.line + 1:
         return row.filled != width or " " in row.text
     return " " in row.text and (row.filled == 1 or row.filled > width)

@@ -71,6 +71,10 @@ def recurs(data: bytes, row: Row, cells: list[str]) -> bool:
     return False
 
 
+def has_digit(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
 def _named_header(rows: list[Row], wanted: list[str], data: bytes) -> int | None:
     """The first row that has the user's names, or names that can only be a header's."""
     for index, row in enumerate(rows[:MOST_TITLE_ROWS]):
@@ -79,7 +83,7 @@ def _named_header(rows: list[Row], wanted: list[str], data: bytes) -> int | None
                 return index
         elif (ends := find_ends(row.cells)) and ends.sure:
             below = rows[index + 1 : index + 4]
-            if below and row.filled > 1 + max(len(other.cells) for other in below) and index + 1 < len(rows):
+            if below and row.filled > 1 + max(len(other.cells) for other in below):
                 continue  # a sentence with "from" and "to" in it
             above = [other for other in rows[:index] if other.filled == row.filled]
             if any(recurs(data, other, [other.cells[0]]) for other in above if len(other.cells) > 1):
@@ -120,7 +124,10 @@ def _commented_header(cursor: Cursor, sample: list[Row], first: Row, wanted: lis
             if wanted and set(wanted) <= {name.casefold() for name in names}:
                 return names
             ends = find_ends(names)
-            if ends and not wanted and (ends.sure or find_weight(names, ends[:2]) is not None):
+            if not ends or wanted:
+                continue
+            is_tabulated = cursor.dialect.separator != " " and not any(map(is_number, names))
+            if ends.sure or find_weight(names, ends[:2]) is not None or (is_tabulated and len(names) > 2):
                 # "# from a to" is prose: the words of a header do not come again as ids.
                 return None if recurs(cursor.data, row, names) else names
     return None
@@ -136,6 +143,9 @@ def _is_header(row: Row, body: list[Row], data: bytes) -> bool:
         is_index = all(other.cells[0].isdigit() for other in body)
         is_named = cells[1:3] == ["0", "1"] or (is_index and find_ends(cells) is not None)
         return len(cells) > 2 and (is_named or not recurs(data, row, cells[1:3]))
+    ids = [cell for other in body for cell in other.cells[:2]]
+    if len(body) > 1 and cells == [str(column) for column in range(len(cells))]:
+        return not any(map(is_number, ids))  # pandas numbers the columns that have no names
     numeric = [_is_numeric(body, column) for column in range(len(cells))]
     over_numbers = [
         column
@@ -148,7 +158,8 @@ def _is_header(row: Row, body: list[Row], data: bytes) -> bool:
     pair = [cells[ends.source], cells[ends.target]] if ends else [cell for cell in cells if cell][:2]
     if any(map(is_number, cells)) or recurs(data, row, pair):
         return False
-    if over_numbers:
+    is_over_codes = len(body) > 2 and all(map(has_digit, ids)) and not any(map(has_digit, pair))
+    if over_numbers or is_over_codes:
         return True
     if ends or all(map(is_column_noun, pair)):
         shapes = {_shape(cell) for other in body for cell in other.cells}

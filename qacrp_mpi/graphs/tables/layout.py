@@ -1,5 +1,6 @@
 """Decide which columns of an edge table, or of a data frame, hold what."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -11,6 +12,10 @@ from qacrp_mpi.graphs.weights import is_number
 # What Gephi's Type column may say: whether the edge is directed.
 EDGE_TYPES = {"directed": True, "undirected": False, "mutual": False}
 
+# What stands between the two ends in Cytoscape's SIF, and in lists drawn with arrows.
+_LINK = re.compile(r"[-=<>–→]+|p[pdrm]|interacts.*")
+_ID_NAME = re.compile(r"(?:[_ .]id|Id|ID)$")
+_LONG_COUNT = 10  # fewer rows may count up by chance
 _ADVICE = "name the source and the target with --columns, or give --format adjacency for a matrix"
 
 
@@ -94,6 +99,10 @@ def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]
             raise Unreadable("a column is empty where the source or target should be; check --columns", line)
         return free[0], free[1]
     first, second, third = (samples[index] for index in free[:3])
+    if all(map(_LINK.fullmatch, second)):
+        raise _unclear_ends(samples, "1,3 or the like", line)
+    if _may_be_index(first, second, third):
+        raise _unclear_ends(samples, "2,3 if the first column only counts the rows, else 1,2", line)
     if len(third) < len(first) / 2 or any(cell[0].isdigit() or is_number(cell) for cell in third):
         return free[0], free[1]
     if _counts_rows(first) and not any(map(is_number, second)):
@@ -102,11 +111,19 @@ def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]
     is_label = not set(first).isdisjoint(second) and set(third).isdisjoint(first + second)
     if is_label or all(cell.lower() in EDGE_TYPES for cell in third):
         return free[0], free[1]
-    raise Unreadable(
-        f"cannot tell which of {some_of([samples[index][0] for index in free])} are the edge's ends; "
-        "give --columns 1,2 or the like, and put quotes around ids that hold the separator",
-        line,
-    )
+    raise _unclear_ends(samples, "1,2 or the like, and put quotes around ids that hold the separator", line)
+
+
+def _may_be_index(first: list[str], second: list[str], third: list[str]) -> bool:
+    """Whether numbered rows of ids fit as well as one weighted edge from each node, other than in a path."""
+    if len(first) < _LONG_COUNT or not _counts_rows(first) or len(set(second)) == len(second):
+        return False
+    return len(set(second) & set(third)) > 1 and 2 * len(set(third)) >= len(set(second))
+
+
+def _unclear_ends(samples: list[list[str]], advice: str, line: int | None) -> Unreadable:
+    cells = some_of([cells[0] for cells in samples if cells])
+    return Unreadable(f"cannot tell which of {cells} are the edge's ends; give --columns {advice}", line)
 
 
 def _named_weight(
@@ -125,6 +142,7 @@ def _named_weight(
         and _is_numeric(cells)
         and not is_index(names[index])
         and not is_time(names[index])
+        and not _ID_NAME.search(str(names[index]))
     ]
     if len(numeric) > 1 and request.weighted:
         choices = some_of([names[index] for index in numeric])

@@ -28,7 +28,8 @@ _LIKELY_ENDS = (
             for pair in _words(
                 "citing/cited follower/followee follower/followed ego/alter parent/child caller/callee "
                 "head/tail start/end source/sink left/right first/second row/col row/column quelle/ziel "
-                "von/nach origen/destino source/cible 1/2 a/b u/v i/j x/y 0/1"
+                "winner/loser home/away exporter/importer regulator/regulated regulator/target tf/target "
+                "bait/prey ligand/receptor von/nach origen/destino source/cible 1/2 a/b s/t u/v i/j x/y 0/1"
             )
         )
     ),
@@ -43,8 +44,9 @@ _WEIGHTS = (
 _NOUNS = re.compile(
     r"(?:id|name|node|vertex|user|person|people|friend|actor|author|coauthor|paper|gene|protein|item|product"
     r"|movie|page|site|city|country|airport|station|company|member|group|team|player|customer|buyer|seller"
-    r"|employee|manager|student|course|character|word|tag|source|target|from|to|neighbou?r|species)s?"
-    r"(?:id|name)?"
+    r"|employee|manager|student|course|character|word|tag|source|target|from|to|neighbou?r|species"
+    r"|tf|drug|disease|compound|hero|comic|film|book|artist|host|plant|pollinator|predator|prey)s?"
+    r"(?:id|name)?1?"  # pandas heads a second Name as Name.1
 )
 
 

@@ -1,21 +1,21 @@
 """Read a table of text or a workbook, as edges or as a matrix."""
 
-from array import array
-
 import numpy as np
 
 from qacrp_mpi.graphs.formats import SEPARATORS
-from qacrp_mpi.graphs.listing import Listing, Request, keep_sides_apart
+from qacrp_mpi.graphs.listing import Listing, Request
 from qacrp_mpi.graphs.messages import Unreadable, quoted
 from qacrp_mpi.graphs.tables.adjacency import find_grid, read_adjacency
 from qacrp_mpi.graphs.tables.edges import read_edges
-from qacrp_mpi.graphs.tables.heading import Heading, find_heading, recurs
+from qacrp_mpi.graphs.tables.heading import Heading, find_heading, has_digit, recurs
 from qacrp_mpi.graphs.tables.names import find_ends
 from qacrp_mpi.graphs.tables.plan import Plan, make_plan
 from qacrp_mpi.graphs.tables.preamble import apply_preamble, read_preamble
-from qacrp_mpi.graphs.tables.rows import Cursor, Dialect, take_sample
+from qacrp_mpi.graphs.tables.rows import Cursor, Dialect, Row, take_sample
 from qacrp_mpi.graphs.tables.separators import IN_WORDS, open_table
 from qacrp_mpi.graphs.weights import is_number
+
+_MANY_EDGES = 12  # among fewer, an edge that touches no other is nothing strange
 
 
 def read_table(data: bytes, request: Request) -> Listing:
@@ -34,27 +34,14 @@ def read_workbook(data: bytes, request: Request) -> Listing:
 
     name, text = choose_sheet(data, request.columns.sheet, is_header, "choose one with --columns sheet=NAME")
     try:
-        return _read(Cursor(text, Dialect(",")), request, f"in the Excel sheet {quoted(name)}")
+        return _read(
+            Cursor(text, Dialect(",", from_sheet=True)), request, f"in the Excel sheet {quoted(name)}"
+        )
     except Unreadable as error:
         error.place = ", ".join(
             filter(None, [f"sheet {quoted(name)}", (error.place or "").replace("line", "row")])
         )
         raise
-
-
-def read_adjacency_list(data: bytes, request: Request) -> Listing:
-    """Each line is a node and then its neighbours, as networkx's write_adjlist has it."""
-    numbering: dict[str, int] = {}
-    sources, targets = array("i"), array("i")
-    for row in open_table(data).rows():
-        if not row.is_marked:
-            node, *neighbours = (numbering.setdefault(cell, len(numbering)) for cell in row.cells if cell)
-            sources.extend([node] * len(neighbours))
-            targets.extend(neighbours)
-    listing = Listing("an adjacency list", list(numbering), np.asarray(sources), np.asarray(targets))
-    if request.bipartite:
-        keep_sides_apart(listing)
-    return listing
 
 
 def _read(cursor: Cursor, request: Request, manner: str) -> Listing:
@@ -91,13 +78,34 @@ def _describe_columns(data: bytes, heading: Heading, plan: Plan, listing: Listin
     remark = "no header"
     if (source, target) != (0, 1) or first.filled > 2 + bool(listing.weight_name or plan.dialect.attributes):
         remark += f", and the edges are in columns {source + 1} and {target + 1}"
-    if request.columns.header is None and not heading.names:
-        ends = [first.cells[source], first.cells[target]]
-        rows, nodes = len(listing.source), len(listing.nodes)
-        may_be_sizes = (
-            rows > 3 and ends[1] == str(rows - 1) and ends[0] in map(str, range(nodes - 2, nodes + 1))
-        )
-        may_be_names = rows > 1 and not any(map(is_number, ends)) and not recurs(data, first, ends)
-        if may_be_sizes or may_be_names:
-            remark += f", so {quoted(first.text)} on line {first.line} is an edge (--columns header if not)"
+    if request.columns.header is None and not heading.names and _may_be_header(data, first, plan, listing):
+        if _stands_apart(first, plan, listing):
+            raise Unreadable(
+                f"{quoted(first.text)} may be a header or an edge, as it alone is linked to nothing else; "
+                "give --columns header or --columns no-header",
+                first.line,
+            )
+        remark += f", so {quoted(first.text)} on line {first.line} is an edge (--columns header if not)"
     return remark
+
+
+def _may_be_header(data: bytes, first: Row, plan: Plan, listing: Listing) -> bool:
+    """Whether the first edge could also be the counts of nodes and edges, or the names of columns."""
+    ends = [first.cells[column] for column in plan.roles[:2]]
+    rows, nodes = len(listing.source), len(listing.nodes)
+    if any(map(is_number, ends)):
+        return rows > 3 and ends[1] == str(rows - 1) and ends[0] in map(str, range(nodes - 2, nodes + 1))
+    are_names = len(ends[0]) > 1 and find_ends(ends) is not None  # node1,node2 above the ids node1, node2...
+    return rows > 1 and (are_names or not recurs(data, first, ends))
+
+
+def _stands_apart(first: Row, plan: Plan, listing: Listing) -> bool:
+    """Whether a first row of plain words is the only edge, among many, that touches no other."""
+    if len(listing.source) < _MANY_EDGES or plan.dialect.attributes or any(map(has_digit, first.cells)):
+        return False
+    degrees = sum(
+        np.bincount(ends, minlength=len(listing.nodes)) for ends in (listing.source, listing.target)
+    )
+    is_leaf = np.equal(degrees, 1)
+    (apart,) = np.nonzero(is_leaf[listing.source] & is_leaf[listing.target])
+    return len(apart) == 1 and listing.nodes[listing.source[apart[0]]] == first.cells[plan.roles.source]

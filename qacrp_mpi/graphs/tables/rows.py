@@ -32,6 +32,7 @@ class Dialect:
     attributes: bool = False  # networkx's {...} ends each line
     tuples: bool = False  # ids such as (0, 1) hold separators without quotes
     keep_padding: bool = False
+    from_sheet: bool = False  # the separators are ours, so messages leave them out
 
 
 class Row(NamedTuple):
