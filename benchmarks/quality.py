@@ -64,7 +64,10 @@ def known_groups(folder: Path) -> None:
             for seed, (_, graph, groups) in zip(SEEDS, networks, strict=True)
         ]
         scores = [result.summary["adjusted_mutual_information"] for result in results]
-        found = ", ".join(str(len(result.communities)) for result in results)
+        sizes = [[len(nodes) for nodes in result.communities] for result in results]
+        found = ", ".join(
+            f"{len(run) - run.count(1)}" + (f" + {run.count(1)}" if 1 in run else "") for run in sizes
+        )
         return [
             name,
             f"{statistics.median(scores):.3f}",
@@ -78,7 +81,8 @@ def known_groups(folder: Path) -> None:
         cases[f"planted, {links}"] = [planted(2000, 10, degree=16, links=links, seed=seed) for seed in SEEDS]
     cases["no structure"] = [planted(2000, 1, degree=16, seed=seed) for seed in SEEDS]
     print_table(
-        ["Network", "Median AMI", "Lowest", "Clusters found", "Known"], (row(*case) for case in cases.items())
+        ["Network", "Median AMI", "Lowest", "Clusters + lone nodes", "Known"],
+        (row(*case) for case in cases.items()),
     )
 
 

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from qacrp_mpi import model
 from qacrp_mpi.arrays import Floats, Ints
-from qacrp_mpi.record import Best, Progress, SweepRecord
+from qacrp_mpi.record import Best, Progress, Replica, SweepRecord
 from qacrp_mpi.ring import Ring
 from qacrp_mpi.search import schedules, seatings, starts, steps
 from qacrp_mpi.search.problem import Problem
@@ -39,35 +38,32 @@ class Annealer:
 
     def run(self, progress: Progress) -> Iterator[Progress]:
         """Yield this rank's view of the search after each step, until it is finished."""
-        problem, settings, ring = self._problem, self._settings, self._ring
+        settings, replicas, best = self._settings, progress.replicas, progress.best
 
-        while ring.anyone(any(replica.starting for replica in progress.replicas)):
-            outcomes = self._each([partial(steps.start, problem, replica) for replica in progress.replicas])
-            progress = Progress(
-                [outcome.replica for outcome in outcomes], self._best(outcomes, progress.best)
-            )
-            yield progress
+        while self._ring.anyone(any(replica.starting for replica in replicas)):
+            outcomes = self._each(steps.start, [(replica,) for replica in replicas])
+            replicas, best = [outcome.replica for outcome in outcomes], self._best(outcomes, best)
+            yield Progress(replicas, best)
 
-        gamma0 = progress.gamma0 or self._gamma0(progress.best.seating)
-        neighbours = ring.exchange(self._count, [replica.seating for replica in progress.replicas])
-        history = list(progress.history)
+        gamma0, history = progress.gamma0 or self._gamma0(best.seating), progress.history
+        neighbours = self._exchange(replicas)
         for t in range(len(history) + 1, settings.sweeps + 1):
             b = self._inverse_temperature(t)
             f = schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
-            outcomes = self._each(
-                [
-                    partial(steps.sweep, problem, replica, t, b, Coupling(left, right, f) if gamma0 else None)
-                    for replica, (left, right) in zip(progress.replicas, neighbours, strict=True)
-                ]
-            )
-            neighbours = ring.exchange(self._count, [outcome.replica.seating for outcome in outcomes])
+            ties = [Coupling(left, right, f) if gamma0 else None for left, right in neighbours]
+            outcomes = self._each(partial(steps.sweep, number=t, b=b), list(zip(replicas, ties, strict=True)))
+            replicas = [outcome.replica for outcome in outcomes]
+            neighbours = self._exchange(replicas)
             # The paper's answer is a seating held after a sweep, never the start.
-            best = self._best(outcomes, None if settings.paper and t == 1 else progress.best)
+            best = self._best(outcomes, None if settings.paper and t == 1 else best)
             history = [*history, self._record(outcomes, neighbours, best, b, f)]
-            progress = Progress([outcome.replica for outcome in outcomes], best, gamma0, history)
-            yield progress
+            yield Progress(replicas, best, gamma0, history)
 
-        yield replace(progress, best=ring.from_root(partial(self._finish, progress.best)), finished=True)
+        best = self._ring.from_root(partial(self._finish, best))
+        yield Progress(replicas, best, gamma0, history, finished=True)
+
+    def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:
+        return self._ring.exchange(self._count, [replica.seating for replica in replicas])
 
     def _gamma0(self, seating: Ints) -> float | None:
         """None where replicas have no contact."""
@@ -93,11 +89,11 @@ class Annealer:
             return best
         return steps.finish(self._problem, best)
 
-    def _each(self, work: Sequence[Callable[[], Outcome]]) -> list[Outcome]:
+    def _each(self, step: Callable[..., Outcome], work: Sequence[tuple[object, ...]]) -> list[Outcome]:
         """Do each owned replica's step; the kernels release the GIL, so threads run them side by side."""
 
-        def unless_halted(step: Callable[[], Outcome]) -> Outcome | None:
-            return None if self._halt() else step()
+        def unless_halted(arguments: tuple[object, ...]) -> Outcome | None:
+            return None if self._halt() else step(self._problem, *arguments)
 
         if min(self._threads, len(work)) > 1 and len(self._problem.customers.rows.columns) >= _THREADS_FROM:
             pool = ThreadPoolExecutor(self._threads)
@@ -106,7 +102,7 @@ class Annealer:
             finally:
                 pool.shutdown(wait=False, cancel_futures=True)
         else:
-            outcomes = [unless_halted(step) for step in work]
+            outcomes = list(map(unless_halted, work))
         done = [outcome for outcome in outcomes if outcome is not None]
         if self._ring.anyone(len(done) < len(work)):
             raise Halted

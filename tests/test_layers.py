@@ -8,8 +8,11 @@ import pytest
 import qacrp_mpi
 
 PACKAGE = Path(qacrp_mpi.__file__).parent
-LAYERS = """__main__ __init__ cli api result report job storage summary agreement options warmup anneal ring launcher
-search model jit record graphs text errors arrays version""".split()
+LAYERS = [
+    *("__main__", "__init__", "cli", "api", "result", "report", "job", "storage", "summary", "agreement"),
+    *("options", "warmup", "anneal", "ring", "launcher", "search", "model", "jit", "record", "graphs"),
+    *("text", "errors", "arrays", "version"),
+]
 HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"launcher", "ring"}}
 
 

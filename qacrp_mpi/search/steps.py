@@ -80,7 +80,7 @@ def start(problem: Problem, replica: Replica) -> Outcome:
     return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, tau=tau, starting=True))
 
 
-def sweep(problem: Problem, replica: Replica, number: int, b: float, coupling: Coupling | None) -> Outcome:
+def sweep(problem: Problem, replica: Replica, coupling: Coupling | None, number: int, b: float) -> Outcome:
     """Sweep `number`, from 1: every customer draws a table, then blocks move if the method allows."""
     settings = problem.settings
     restaurant = _restaurant(problem, replica)
