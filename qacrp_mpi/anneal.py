@@ -54,13 +54,15 @@ class Annealer:
             outcomes = self._each(partial(steps.sweep, number=t, b=b), list(zip(replicas, ties, strict=True)))
             replicas = [outcome.replica for outcome in outcomes]
             neighbours = self._exchange(replicas)
-            # The paper's answer is a seating held after a sweep, never the start.
-            best = self._best(outcomes, None if settings.paper and t == 1 else best)
+            # A sampler's answer is a seating held after a sweep, never the start.
+            best = self._best(outcomes, None if self._problem.only_samples and t == 1 else best)
             history = [*history, self._record(outcomes, neighbours, best, b, f)]
             yield Progress(replicas, best, gamma0, history)
 
-        best = self._ring.from_root(partial(self._finish, best))
-        yield Progress(replicas, best, gamma0, history, finished=True)
+        final = self._ring.from_root(partial(self._finish, best))
+        if final is None:
+            raise Halted
+        yield Progress(replicas, final, gamma0, history, finished=True)
 
     def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:
         return self._ring.exchange(self._count, [replica.seating for replica in replicas])
@@ -82,12 +84,10 @@ class Annealer:
             return 1.0
         return schedules.inverse_temperature(settings.schedule, settings.beta0, sweep)
 
-    def _finish(self, best: Best) -> Best:
+    def _finish(self, best: Best) -> Best | None:
         if self._settings.method == "beam":
-            return steps.beam(self._problem, best)
-        if self._settings.paper or self._settings.method == "gibbs":
-            return best
-        return steps.finish(self._problem, best)
+            return steps.beam(self._problem, best, self._halt)
+        return best if self._problem.only_samples else steps.finish(self._problem, best)
 
     def _each(self, step: Callable[..., Outcome], work: Sequence[tuple[object, ...]]) -> list[Outcome]:
         """Do each owned replica's step; the kernels release the GIL, so threads run them side by side."""

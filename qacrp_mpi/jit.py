@@ -120,8 +120,6 @@ def _build_digest() -> str:
     processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {processor} {PACKAGE}".encode())
     digest.update(Path(__file__).read_bytes())
-    for path in [PACKAGE / "model.py", *sorted((PACKAGE / "search").glob("*.py"))]:
-        source = path.read_bytes()
-        if b"qacrp_mpi.jit import" in source or b"@intrinsic" in source:
-            digest.update(source)
+    for path in [PACKAGE / "model.py", PACKAGE / "record.py", *sorted((PACKAGE / "search").glob("*.py"))]:
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -13,10 +13,9 @@ import numpy as np
 from qacrp_mpi.arrays import Floats, Ints
 from qacrp_mpi.graphs.matrix import Matrix
 from qacrp_mpi.jit import called, inlined, kernel
-from qacrp_mpi.record import Auto
+from qacrp_mpi.record import LEARNED_RANGE, Auto
 
-# `auto` looks no further: log p has flattened out, and one table would send α to 0 and often τ to ∞.
-SMALLEST_LEARNED, LARGEST_LEARNED = 1e-6, 1e6
+SMALLEST_LEARNED, LARGEST_LEARNED = LEARNED_RANGE
 STIRLING_FROM = 16.0
 _MOST_DISTINCT = 1024
 

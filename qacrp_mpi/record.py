@@ -8,6 +8,8 @@ from qacrp_mpi.arrays import Floats, Ints
 from qacrp_mpi.graphs.graph import Graph, Partition
 
 Auto = Literal["auto"]
+# `auto` looks no further: log p has flattened out, and one table would send α to 0 and often τ to ∞.
+LEARNED_RANGE = (1e-6, 1e6)
 
 
 @dataclass(frozen=True)

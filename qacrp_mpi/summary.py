@@ -7,7 +7,7 @@ import numpy as np
 
 from qacrp_mpi.agreement import adjusted_mutual_information, normalized_mutual_information
 from qacrp_mpi.arrays import Bools
-from qacrp_mpi.record import Run
+from qacrp_mpi.record import LEARNED_RANGE, Run
 from qacrp_mpi.text import counted, printable
 
 _MOST_LISTED = 12
@@ -104,6 +104,8 @@ def describe(run: Run) -> str:
         "alpha": _hyperparameter(answer.alpha, run.settings.alpha),
         "tau": _hyperparameter(answer.tau, run.settings.tau),
     }
+    if not summary["edges"]:
+        rows["tau"] = "has no effect without edges"
     if summary["nodes_without_links"]:
         rows[f"no {link_noun(run)}"] = places_of_unlinked(summary)
     if pinned := summary.get("fixed_groups"):
@@ -121,6 +123,8 @@ def describe(run: Run) -> str:
         f"and {counted(summary['edges'], kind + ' edge')}",
         *(f"  {name:{width}}  {value}" for name, value in rows.items()),
     ]
+    if summary["finished"] and len(sizes) == 1 and summary["edges"]:
+        lines.append("No division was found that explains the links better than one cluster does.")
     if not summary["finished"]:
         lines.append(f"Stopped early, {stopping_point(run)}: this is the best answer so far.")
     return "\n".join(lines)
@@ -143,7 +147,10 @@ def _listing(shown: list[str], total: int) -> str:
 
 
 def _hyperparameter(value: float, setting: float | str) -> str:
-    return f"{value:.4g}{' (learned)' if setting == 'auto' else ''}"
+    if setting != "auto":
+        return f"{value:.4g}"
+    at_bound = any(math.isclose(value, bound, rel_tol=1e-3) for bound in LEARNED_RANGE)
+    return f"{value:.4g} (learned{'; the end of its range' if at_bound else ''})"
 
 
 def _finite(value: float | None) -> float | None:

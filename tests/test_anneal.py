@@ -4,6 +4,7 @@ import pytest
 from qacrp_mpi import anneal, model
 from qacrp_mpi.graphs.matrix import count_matrix
 from qacrp_mpi.graphs.planted import planted_graph
+from qacrp_mpi.ring import Ring
 from qacrp_mpi.search import seatings
 from tests.search import plain
 
@@ -59,9 +60,9 @@ def test_each_sweep_records_all_replicas_under_the_same_values(mode):
             assert record.overlap[-1] == pytest.approx(both / either)
 
 
-@pytest.mark.parametrize("method", ["qa", "sa", "gibbs"])
-def test_the_papers_answer_is_the_best_seating_after_any_sweep(method):
-    last = plain.steps_of(problem(**MODES["paper"], method=method))[-1]
+@pytest.mark.parametrize(("method", "paper"), [("qa", True), ("sa", True), ("gibbs", True), ("gibbs", False)])
+def test_a_samplers_answer_is_the_best_seating_after_any_sweep(method, paper):
+    last = plain.steps_of(problem(method=method, paper=paper, tau=0.1))[-1]
     assert last.best.log_prob == pytest.approx(-min(record.energy.min() for record in last.history))
 
 
@@ -95,6 +96,21 @@ def test_pins_hold_at_every_step_even_against_the_links(mode):
     for progress in plain.steps_of(problem(**mode, pins=pins)):
         for seating in [progress.best.seating, *(replica.seating for replica in progress.replicas)]:
             assert seating[other] == seating[same[0]] != seating[same[1]]
+
+
+@every_mode
+def test_a_request_to_halt_drops_the_step(mode):
+    annealer = anneal.Annealer(problem(**mode), Ring(), halt=lambda: True)
+    with pytest.raises(anneal.Halted):
+        next(annealer.run(annealer.beginning()))
+
+
+def test_the_beam_search_halts_part_way():
+    polls = iter([False] * 20 + [True])
+    beam = problem(method="beam", paper=True, tau=0.1, replicas=1, sweeps=0)
+    annealer = anneal.Annealer(beam, Ring(), halt=lambda: next(polls))
+    with pytest.raises(anneal.Halted):
+        next(annealer.run(annealer.beginning()))
 
 
 def test_the_answer_is_never_worse_than_the_given_start():

@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.arrays import Floats, Ints, Longs
+from qacrp_mpi.errors import InputError
 from qacrp_mpi.graphs.graph import Graph
+
+_LIGHTEST, _HEAVIEST = 1e-12, 1e12  # beyond, log p has no digits left to tell partitions apart
 
 
 class Matrix(NamedTuple):
@@ -25,6 +28,11 @@ def count_matrix(graph: Graph, links: str) -> Matrix:
     """Row i holds node i's links: `out`, `in`, or `both` side by side. Undirected graphs have one kind."""
     size = width = len(graph.nodes)
     source, target, weight = graph.source, graph.target, graph.weight
+    if weight is not None and len(weight) and not _LIGHTEST <= weight.max() <= _HEAVIEST:
+        raise InputError(
+            f"the largest weight is {weight.max():g}, but weights count links, so it must be from "
+            f"{_LIGHTEST:g} to {_HEAVIEST:g}: rescale them, or leave out --weighted"
+        )
     if not graph.directed:
         proper = source != target
         rows, columns = [source, target[proper]], [target, source[proper]]

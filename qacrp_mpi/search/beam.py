@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,10 +17,13 @@ _BYTES_PER_SEATING = 112  # its score, and its share of the extensions while the
 _BYTES_PER_CHOICE = 12  # a disputed customer's table, in the old beam, the new one and a copy
 
 
-def beam_search(customers: Customers, pins: Ints, alpha: float, tau: float, width: int) -> Ints:
+def beam_search(
+    customers: Customers, pins: Ints, alpha: float, tau: float, width: int, halt: Callable[[], bool] = bool
+) -> Ints | None:
     """The best seating that a beam of `width` reaches. `pins` has each pinned customer's group, else −1.
 
     The pinned sit first. The others follow from the least likely row to the most, which is Daumé's order.
+    Returns None as soon as `halt` says so.
     """
     constants = Constants(math.log(alpha), float(tau), float(customers.width * tau), float(customers.unit))
     alone = np.empty(customers.size)
@@ -34,6 +38,8 @@ def beam_search(customers: Customers, pins: Ints, alpha: float, tau: float, widt
     search.pin(pinned.astype(np.int32), pinned[firsts][groups].astype(np.int32))
     try:
         for seated, customer in enumerate(free[np.argsort(alone[free], kind="stable")], 1):
+            if halt():
+                return None
             search.seat(int(customer), waiting=len(free) - seated)
     except MemoryError:
         raise _too_wide() from None

@@ -8,13 +8,18 @@ from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut
 
 _REFINE_EVERY = 3  # sweeps
+_MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
+
+
+def refines(number: int) -> bool:
+    return number % _REFINE_EVERY == 1
 
 
 def improve(restaurant: Restaurant, number: int, neighbour: Ints | None) -> None:
     """What follows the customers' draws in sweep `number`."""
     if neighbour is not None:
         move_shared_blocks(restaurant, neighbour)
-    if number % _REFINE_EVERY == 1:
+    if refines(number):
         move_fine_blocks(restaurant)
     if restaurant.moves:
         restaurant.sweep()
@@ -41,8 +46,9 @@ def move_fine_blocks(restaurant: Restaurant) -> None:
 
 def finish(restaurant: Restaurant) -> None:
     """Go on until no single move and no merge helps."""
-    moves = -1
-    while restaurant.moves != moves:
+    for _ in range(_MOST_PASSES):
         moves = restaurant.moves
         restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
         restaurant.merge_tables()
+        if restaurant.moves == moves:
+            return

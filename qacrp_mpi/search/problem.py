@@ -12,3 +12,8 @@ class Problem(NamedTuple):
     settings: Settings
     pins: Ints  # (N,) a pinned customer's group, else UNSEATED
     init: Ints | None  # a seating to start from, which honours the pins
+
+    @property
+    def only_samples(self) -> bool:
+        """Whether the method draws one customer at a time from its exact law, and does nothing else."""
+        return self.settings.paper or self.settings.method == "gibbs"

@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.arrays import Bools, Floats, Ints, Longs, Naturals
+from qacrp_mpi.errors import InputError
 from qacrp_mpi.graphs.matrix import Matrix
 from qacrp_mpi.jit import at, kernel
 from qacrp_mpi.search.lanes import prefetch, short_loop
 
 _LARGEST_COUNT = 2.0**30
+_TOLERATED_ROUNDING = 0.02  # of a row's weight, or of one link if that is more
 
 
 class Rows(NamedTuple):
@@ -48,6 +50,7 @@ def customers_of(matrix: Matrix, pinned: Bools | None = None) -> Customers:
         unit, amounts = _in_units(matrix.weights, np.bincount(columns, matrix.weights).max())
         links = np.diff(np.concatenate([[0], np.cumsum(amounts, dtype=np.int64)])[matrix.starts]) * unit
         largest = np.bincount(columns, amounts).max()
+        _refuse_coarse_rounding(matrix.starts, matrix.weights, amounts * np.float64(unit))
     pinned = np.zeros(matrix.height, np.bool_) if pinned is None else pinned
     rows = Rows(matrix.starts, columns, amounts, links, np.ones(matrix.height), pinned)
     return Customers(rows, column_sizes[used], int(largest), unit, matrix.width)
@@ -60,6 +63,17 @@ def _in_units(weights: Floats, heaviest_column: float) -> tuple[float, Naturals]
     bits = int(np.bitwise_or.reduce(amounts))
     factor = bits & -bits
     return unit * factor, amounts // np.uint32(factor)
+
+
+def _refuse_coarse_rounding(starts: Longs, weights: Floats, rounded: Floats) -> None:
+    """One enormous weight can make the unit so large that light rows would be misread."""
+    firsts = starts[:-1][np.diff(starts) > 0]
+    errors, totals = np.add.reduceat(np.abs(rounded - weights), firsts), np.add.reduceat(weights, firsts)
+    if (errors > _TOLERATED_ROUNDING * np.maximum(totals, 1)).any():
+        raise InputError(
+            f"the weights run from {weights.min():g} to {weights.max():g}, too wide a range for link counts: "
+            "take their logarithms, scale them down, or leave out --weighted"
+        )
 
 
 def blocks_of(customers: Customers, members: Ints, block: Ints) -> Rows:

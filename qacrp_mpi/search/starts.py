@@ -9,6 +9,7 @@ from qacrp_mpi.search.seatings import UNSEATED, renumbered
 
 RUNG = 3.0  # τ grows by this factor from step to step
 _SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
+_SMALLEST_TAU = 1e-12
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -46,7 +47,7 @@ def fine_tau(customers: Customers, coarseness: float) -> float:
     links = customers.rows.links
     typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
     middling = (customers.size / 1000) ** 0.5
-    return float(typical_row * middling * 5 ** (2 * coarseness - 1) / customers.width)
+    return max(float(typical_row * middling * 5 ** (2 * coarseness - 1) / customers.width), _SMALLEST_TAU)
 
 
 def first_tau(customers: Customers, replica: int) -> float:
@@ -68,15 +69,16 @@ def climb(restaurant: Restaurant) -> None:
     restaurant.merge_tables(passes=2)
 
 
-def scatter(restaurant: Restaurant) -> None:
-    """Leave a lone table, whose learned τ is so large that no move away from it can gain.
+def scatter(restaurant: Restaurant, pins: Ints) -> None:
+    """Leave a seating that explains nothing, and so has learned a τ under which no move can gain.
 
     Faint structure shows when a few random tables, under a τ of the size of their counts, are swept a while.
     """
     customers, random = restaurant.customers, restaurant.random
     tables = np.arange(random.choice(_SCATTERED_TABLES), dtype=np.int32)
     mean_count = customers.rows.links.sum() / max(len(customers.column_sizes), 1) / len(tables)
-    seating = np.where(customers.rows.pinned, 0, random.choice(tables, customers.size)).astype(np.int32)
-    restaurant.rebuild(seating, float(mean_count * random.uniform(0.15, 0.6)) or restaurant.tau)
+    seating = with_pins(random.choice(tables, customers.size), pins)
+    restaurant.rebuild(seating, max(float(mean_count * random.uniform(0.15, 0.6)), _SMALLEST_TAU))
+    tables = np.arange(seating.max() + 1, dtype=np.int32)
     for _ in range(_SCATTERED_SWEEPS):
         restaurant.sweep(1.0, allowed=tables)

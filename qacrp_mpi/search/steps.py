@@ -1,5 +1,6 @@
 """What one replica does between two meetings of the ring. Each step depends on its arguments alone."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ from qacrp_mpi.search.seatings import UNSEATED, renumbered
 from qacrp_mpi.search.ties import Coupling
 
 _UNLEARNED_ALPHA, _UNLEARNED_TAU = 1.0, 0.1
+_BLIND_TAU = 1e4  # under which all tables look alike
+_TAU_FACTORS = (0.4, 0.6, 1.0, 1.0, 1.5)
 _WORTH_A_RUNG = 1e-4  # of log p
 
 
@@ -49,11 +52,11 @@ def first_replica(problem: Problem, index: int) -> Replica:
     if problem.init is not None:
         seating, _, alpha, tau = scored(problem, problem.init)
         return Replica(seating, state, alpha, tau, False)
-    if settings.paper:
+    learning_for_beam = settings.method == "beam" and "auto" in (settings.alpha, settings.tau)
+    if settings.paper and not learning_for_beam:
         seating = starts.with_pins(starts.prior_draw(customers.size, alpha, random), problem.pins)
-        return Replica(
-            seating, state, alpha, _UNLEARNED_TAU if settings.tau == "auto" else settings.tau, False
-        )
+        tau = _UNLEARNED_TAU if settings.tau == "auto" else settings.tau
+        return Replica(seating, state, alpha, tau, False)
     tau = starts.first_tau(customers, index)
     if settings.tau != "auto":
         tau = min(tau, settings.tau)
@@ -82,17 +85,13 @@ def start(problem: Problem, replica: Replica) -> Outcome:
 
 def sweep(problem: Problem, replica: Replica, coupling: Coupling | None, number: int, b: float) -> Outcome:
     """Sweep `number`, from 1: every customer draws a table, then blocks move if the method allows."""
-    settings = problem.settings
-    restaurant = _restaurant(problem, replica)
-    plain = settings.paper or settings.method == "gibbs"
-    if not plain and settings.tau == "auto" and not replica.seating.any():
-        starts.scatter(restaurant)
+    settings, sampling_only = problem.settings, problem.only_samples
+    restaurant = _restaurant(problem, replica) if sampling_only else _unstuck(problem, replica, number)
     # Ids often follow time or place, and visiting customers in that order lets one table swallow the rest.
-    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, exhaustive=plain)
-    if not plain:
-        moves.improve(
-            restaurant, number, None if coupling is None else (coupling.left, coupling.right)[number % 2]
-        )
+    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, exhaustive=sampling_only)
+    if not sampling_only:
+        neighbour = None if coupling is None else (coupling.left, coupling.right)[number % 2]
+        moves.improve(restaurant, number, neighbour)
     outcome = _outcome(problem, restaurant)
     if settings.paper and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.
@@ -100,20 +99,39 @@ def sweep(problem: Problem, replica: Replica, coupling: Coupling | None, number:
     return outcome
 
 
+def _unstuck(problem: Problem, replica: Replica, number: int) -> Restaurant:
+    """Values learned from a seating favour that seating, so some sweeps depart from them."""
+    settings, seating = problem.settings, replica.seating
+    all_alone = seating[-1] == len(seating) - 1
+    if settings.alpha == "auto" and (all_alone or not seating.any()):
+        replica = replica._replace(alpha=_UNLEARNED_ALPHA)
+    if settings.tau != "auto":
+        return _restaurant(problem, replica)
+    if all_alone or not seating.any() or replica.tau > _BLIND_TAU:
+        restaurant = _restaurant(problem, replica)
+        starts.scatter(restaurant, problem.pins)
+        return restaurant
+    if moves.refines(number) and 3 * number <= 2 * settings.sweeps:
+        factor = np.random.default_rng([replica.random_state, number]).choice(_TAU_FACTORS)
+        replica = replica._replace(tau=replica.tau * float(factor))
+    return _restaurant(problem, replica)
+
+
 def finish(problem: Problem, best: Best) -> Best:
     """Move, merge and learn until none of them helps."""
     while True:
         restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.tau, 0)
         moves.finish(restaurant)
-        if not restaurant.moves:
+        outcome = _outcome(problem, restaurant) if restaurant.moves else None
+        if outcome is None or outcome.fit.log_prob <= best.log_prob:
             return best
-        outcome = _outcome(problem, restaurant)
         best = Best(outcome.replica.seating, *outcome.fit)
 
 
-def beam(problem: Problem, started: Best) -> Best:
-    """The beam search, which cannot learn: it takes α and τ from the start where they are `auto`."""
+def beam(problem: Problem, started: Best, halt: Callable[[], bool]) -> Best | None:
+    """The beam search, or None if halted. It cannot learn, so `auto` takes α and τ from the start."""
     from qacrp_mpi.search.beam import beam_search
 
     width = problem.settings.beam_width
-    return scored(problem, beam_search(problem.customers, problem.pins, started.alpha, started.tau, width))
+    seating = beam_search(problem.customers, problem.pins, started.alpha, started.tau, width, halt)
+    return None if seating is None else scored(problem, seating)

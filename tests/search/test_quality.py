@@ -1,8 +1,10 @@
 """What the default search must find."""
 
+import networkx as nx
 import numpy as np
 import pytest
 
+import qacrp_mpi
 from qacrp_mpi import model
 from qacrp_mpi.agreement import adjusted_mutual_information
 from qacrp_mpi.graphs.matrix import count_matrix
@@ -68,3 +70,25 @@ def test_a_start_that_lumps_everyone_together_is_left_behind(tau):
     graph, groups = planted_graph([60] * 4, range(4), edges=2400, noise=0.1, directed=False, seed=3)
     problem = plain.problem_of(count_matrix(graph, "both"), init=np.zeros(240, np.int32), replicas=4, tau=tau)
     assert plain.steps_of(problem)[-1].best.seating.tolist() == renumbered(groups).tolist()
+
+
+def test_everyone_alone_is_left_behind_although_the_learned_alpha_favours_it():
+    graph, groups = planted_graph([60] * 4, range(4), edges=2400, noise=0.1, directed=False, seed=3)
+    alone = np.arange(240, dtype=np.int32)
+    problem = plain.problem_of(count_matrix(graph, "both"), init=alone, replicas=4, alpha="auto")
+    assert plain.steps_of(problem)[-1].best.seating.tolist() == renumbered(groups).tolist()
+
+
+def test_a_tau_learned_from_too_few_tables_does_not_hold_them_together():
+    graph = nx.ring_of_cliques(200, 6)
+    graph.add_edges_from((1200, node) for node in range(1200))
+    cliques = {node: node // 6 for node in graph}
+    assert qacrp_mpi.cluster(graph).log_prob >= qacrp_mpi.score(graph, cliques) - 1e-6
+
+
+@pytest.mark.parametrize("method", ["qa", "sa", "gibbs", "beam"])
+@pytest.mark.parametrize("paper", [False, True])
+def test_every_method_finds_plain_structure_while_learning(method, paper):
+    graph, groups = planted_graph([40] * 4, range(4), edges=1600, noise=0.05, directed=False, seed=3)
+    result = qacrp_mpi.cluster(graph, method=method, paper=paper, tau="auto", alpha="auto")
+    assert adjusted_mutual_information(groups, np.array(list(result.labels.values()))) > 0.9
