@@ -21,7 +21,8 @@ PR_SET_PDEATHSIG = 1
 ECHO = 0.2  # seconds; one Ctrl-C can arrive twice, from the terminal and from a wrapper
 
 # What mpiexec adds to an ending that the program has already explained.
-NOISE = re.compile(rb"non-zero (exit code|status)|Forwarding signal|\(User defined signal 1\)")
+NOISY_NOTICE = re.compile(rb"non-zero (exit code|status)|\(User defined signal 1\)")
+NOISY_LINE = re.compile(rb"mpiexec: Forwarding signal|\[\S+\] PMIX ERROR: (PMIX_ERR_)?UNREACH")
 
 
 def say(line: bytes) -> None:
@@ -37,10 +38,10 @@ def without_noise(lines: Iterable[bytes]) -> Iterator[bytes]:
         if notice or is_rule:
             notice.append(line)
             if is_rule and len(notice) > 1:
-                if not NOISE.search(b" ".join(b"".join(notice).split())):
+                if not NOISY_NOTICE.search(b" ".join(b"".join(notice).split())):
                     yield from notice
                 notice = []
-        elif not (line.startswith(b"mpiexec: ") and NOISE.search(line)):
+        elif not NOISY_LINE.match(line):
             yield line
     yield from notice
 

@@ -27,6 +27,11 @@ class Ended(NamedTuple):
     err: str
 
     @property
+    def said(self):
+        """The lines of standard error, less one that Open MPI sometimes adds as it shuts down."""
+        return [line for line in self.err.splitlines() if "PMIX_ERR_UNREACH" not in line]
+
+    @property
     def errors(self):
         return [line for line in self.err.splitlines() if line.startswith("error")]
 

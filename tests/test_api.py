@@ -78,7 +78,7 @@ def interrupt_often(threads, folder):
 
 def test_inside_a_users_mpi_program():
     ended = run(*mpiexec(3), sys.executable, "-m", "mpi4py", "-m", "tests.test_api", cwd=ROOT).expect(0)
-    assert (ended.out.count("checked"), ended.err) == (3, "")
+    assert (ended.out.count("checked"), ended.said) == (3, [])
 
 
 def users_program():

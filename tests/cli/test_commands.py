@@ -67,7 +67,7 @@ def test_the_version_is_printed_once():
 def test_bad_input_is_one_line_and_status_2_on_every_rank(arguments, words, tmp_path):
     ended, statuses = on_every_rank(mpiexec(2), *QACRP, *arguments, cwd=tmp_path)
     assert statuses == [2, 2]
-    (line,) = ended.err.splitlines()
+    (line,) = ended.said
     assert line.startswith("error: ")
     assert line.isprintable()
     assert words in line

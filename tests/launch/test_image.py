@@ -67,10 +67,13 @@ class Container:
 def container(tmp_path_factory):
     require("buildah", "debootstrap", "apt-get", root=True)
     work = tmp_path_factory.mktemp("image")
+    # The build copies gigabytes of small files, which is minutes quicker in memory.
+    has_memory = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") > 16e9
+    in_memory = has_memory and run("mount", "-t", "tmpfs", "-o", "size=8g", "image", work).status == 0
     try:
         yield Container(work)
     finally:
-        run("rm", "-rf", "--one-file-system", work)  # gigabytes
+        run(*(["umount", "--lazy"] if in_memory else ["rm", "-rf", "--one-file-system"]), work)
 
 
 @pytest.fixture
@@ -88,11 +91,11 @@ def assert_nothing_compiled(ended):
 
 
 def test_the_example_runs_on_16_ranks_without_compiling(container):
-    ended = container.run().expect(0)
-    assert "adjusted mutual information 0.9" in ended.out
-    assert_nothing_compiled(ended)
+    assert_nothing_compiled(container.run().expect(0))
     written = container.run("/data/qacrp-run-001/summary.json", entrypoint=["cat"]).expect(0)
-    assert json.loads(written.out)["ranks"] == 16
+    figures = json.loads(written.out)
+    assert figures["ranks"] == 16
+    assert figures["adjusted_mutual_information"] > 0.9
 
 
 def test_the_user_is_not_root_and_the_mpi_is_the_systems(container):

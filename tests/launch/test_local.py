@@ -43,9 +43,11 @@ def user(tmp_path_factory):
 
 @pytest.mark.installs
 def test_the_first_call_installs_and_runs_the_example_on_16_ranks(user):
-    assert "adjusted mutual information 0.9" in user.first.expect(0).out
+    user.first.expect(0)
+    figures = summary(user.work / "qacrp-run-001")
     assert user.first.err.count("Installing") == 1
-    assert summary(user.work / "qacrp-run-001")["ranks"] == 16
+    assert figures["ranks"] == 16
+    assert figures["adjusted_mutual_information"] > 0.9
 
 
 @pytest.mark.installs

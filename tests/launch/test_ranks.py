@@ -6,6 +6,7 @@ import sys
 
 import pytest
 
+from launch.ranks import without_noise
 from tests.processes import ROOT, Started, is_alive, require, run, wait_until
 from tests.runs import ENDLESS, JOB, differing, summary
 
@@ -63,6 +64,15 @@ def test_killing_the_script_ends_the_ranks(start, graph_file, tmp_path):
         assert len(family) == 4
         job.process.kill()
         wait_until(lambda: not any(map(is_alive, family)), "the ranks to die")
+
+
+def test_only_what_explains_nothing_is_dropped_from_mpiexecs_output():
+    rule = b"-" * 74 + b"\n"
+    kept = [b"error: non-zero status.txt\n", rule, b"rank 1 exited on signal 9 (Killed)\n", rule]
+    dropped = [rule, b"processes exited with non-zero\n", b"status\n", rule]
+    dropped += [b"mpiexec: Forwarding signal 10 to job\n", b"[host:7] PMIX ERROR: PMIX_ERR_UNREACH in file\n"]
+    unfinished = [rule, b"cut short"]
+    assert list(without_noise(dropped + kept + dropped + unfinished)) == kept + unfinished
 
 
 def test_a_rank_that_dies_is_named(start, graph_file, tmp_path):
