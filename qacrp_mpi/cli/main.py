@@ -1,5 +1,7 @@
 """The entry point: runs a command, and turns its errors into one line and an exit status."""
 
+import atexit
+import gc
 import os
 import sys
 import time
@@ -16,6 +18,9 @@ FINISHED, FAILED, BAD_INPUT, STOPPED_EARLY = 0, 1, 2, 75
 def main(arguments: Sequence[str] | None = None) -> int:
     # Nothing here multiplies matrices, and an idle BLAS thread per core and rank only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Importing numba makes many objects and little garbage: searching it then, and at exit, slows short runs.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     console = StoppableConsole(speaks=launched_rank() == 0)
     try:
         return _run(sys.argv[1:] if arguments is None else arguments, console)
