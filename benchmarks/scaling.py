@@ -6,6 +6,7 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -55,18 +56,24 @@ def sizes(folder: Path) -> None:
 
 def ranks(folder: Path) -> None:
     """One long run on 1, 2 and 16 ranks, and the cost of one exchange."""
-    path, flags = planted(10_000, 100).written(folder), ("--replicas", 16, "--sweeps", 100, "--threads", 1)
-    costs = {count: clustered(path, *flags, ranks=count).cost for count in (1, 2, 16)}
+    path, flags = planted(10_000, 100).written(folder), ("--sweeps", 60, "--threads", 1, "--replicas")
+
+    def whole(count: int) -> tuple[float, float]:
+        return clustered(path, *flags, 16, ranks=count).cost[:2]
+
+    def halves() -> tuple[float, float]:
+        """What two cores of this machine can give: no messages, and no waiting."""
+        with ThreadPoolExecutor(2) as pool:
+            costs = list(pool.map(lambda _: clustered(path, *flags, 8).cost, range(2)))
+        return max(cost.seconds for cost in costs), sum(cost.cpu_seconds for cost in costs)
+
+    names = ("1 rank", "2 ranks", "16 ranks", "two separate runs of 8 replicas, at once")
+    costs = np.median([[whole(1), whole(2), whole(16), halves()] for _ in range(3)], axis=0)
     print_table(
-        ["Ranks", "Seconds", "CPU seconds", "Speed-up"],
+        ["16 replicas on", "Seconds", "CPU seconds", "Speed-up"],
         (
-            [
-                count,
-                f"{cost.seconds:.1f}",
-                f"{cost.cpu_seconds:.1f}",
-                f"{costs[1].seconds / cost.seconds:.2f}×",
-            ]
-            for count, cost in costs.items()
+            [name, f"{seconds:.1f}", f"{cpu:.1f}", f"{costs[0, 0] / seconds:.2f}×"]
+            for name, (seconds, cpu) in zip(names, costs, strict=True)
         ),
     )
     lines = measured([*launcher(2), "-c", _EXCHANGE]).output.split()

@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from functools import partial
 
 import numpy as np
 
 from qacrp_mpi import model
 from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.crew import Crew, Step
 from qacrp_mpi.record import Best, Progress, Replica, SweepRecord
 from qacrp_mpi.ring import Ring
 from qacrp_mpi.search import schedules, seatings, starts, steps
@@ -38,31 +39,67 @@ class Annealer:
 
     def run(self, progress: Progress) -> Iterator[Progress]:
         """Yield this rank's view of the search after each step, until it is finished."""
-        settings, replicas, best = self._settings, progress.replicas, progress.best
+        threads = min(self._threads, len(progress.replicas))
+        large = len(self._problem.customers.rows.columns) >= _THREADS_FROM
+        can_work_ahead = self._ring.size > 1 and len(progress.replicas) > 2
+        with closing(Crew(threads if large and (threads > 1 or can_work_ahead) else 0, self._halt)) as crew:
+            yield from self._anneal(progress, crew)
+
+    def _anneal(self, progress: Progress, crew: Crew) -> Iterator[Progress]:
+        problem, settings, replicas, best = self._problem, self._settings, progress.replicas, progress.best
 
         while self._ring.anyone(any(replica.starting for replica in replicas)):
-            outcomes = self._each(steps.start, [(replica,) for replica in replicas])
+            outcomes = crew.do([partial(steps.start, problem, replica) for replica in replicas])
+            self._halt_together(len(outcomes) < len(replicas))
             replicas, best = [outcome.replica for outcome in outcomes], self._best(outcomes, best)
             yield Progress(replicas, best)
 
         gamma0, history = progress.gamma0 or self._gamma0(best.seating), progress.history
         neighbours = self._exchange(replicas)
         for t in range(len(history) + 1, settings.sweeps + 1):
-            b = self._inverse_temperature(t)
-            f = schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
-            ties = [Coupling(left, right, f) if gamma0 else None for left, right in neighbours]
-            outcomes = self._each(partial(steps.sweep, number=t, b=b), list(zip(replicas, ties, strict=True)))
+            outcomes = crew.do(
+                [self._sweep(t, gamma0, *each) for each in zip(replicas, neighbours, strict=True)]
+            )
+            if t < settings.sweeps and len(outcomes) == len(replicas):
+                crew.begin(self._inner_sweeps(t + 1, gamma0, outcomes))
+            self._halt_together(len(outcomes) < len(replicas))
             replicas = [outcome.replica for outcome in outcomes]
             neighbours = self._exchange(replicas)
             # A sampler's answer is a seating held after a sweep, never the start.
-            best = self._best(outcomes, None if self._problem.only_samples and t == 1 else best)
-            history = [*history, self._record(outcomes, neighbours, best, b, f)]
+            best = self._best(outcomes, None if problem.only_samples and t == 1 else best)
+            history = [*history, self._record(outcomes, neighbours, best, *self._schedule(t, gamma0))]
             yield Progress(replicas, best, gamma0, history)
 
         final = self._ring.from_root(partial(self._finish, best))
         if final is None:
             raise Halted
         yield Progress(replicas, final, gamma0, history, finished=True)
+
+    def _schedule(self, t: int, gamma0: float | None) -> tuple[float, float]:
+        """b and f of sweep t."""
+        settings = self._settings
+        b = (
+            1.0
+            if settings.method == "gibbs"
+            else schedules.inverse_temperature(settings.schedule, settings.beta0, t)
+        )
+        return b, schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
+
+    def _sweep(self, t: int, gamma0: float | None, replica: Replica, neighbours: tuple[Ints, Ints]) -> Step:
+        b, f = self._schedule(t, gamma0)
+        return partial(
+            steps.sweep, self._problem, replica, Coupling(*neighbours, f) if gamma0 else None, t, b
+        )
+
+    def _inner_sweeps(self, t: int, gamma0: float | None, last: Sequence[Outcome]) -> dict[int, Step]:
+        """A replica whose neighbours are both on this rank can go on while the rank waits for the others."""
+        held = [outcome.replica for outcome in last]
+        inner = range(1, len(held) - 1)
+        return {j: self._sweep(t, gamma0, held[j], (held[j - 1].seating, held[j + 1].seating)) for j in inner}
+
+    def _halt_together(self, halted: bool) -> None:
+        if self._ring.anyone(halted):
+            raise Halted
 
     def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:
         return self._ring.exchange(self._count, [replica.seating for replica in replicas])
@@ -78,35 +115,10 @@ class Annealer:
             return schedules.gamma0_from_graph(len(seating))
         return schedules.gamma0_from_seating(seating)
 
-    def _inverse_temperature(self, sweep: int) -> float:
-        settings = self._settings
-        if settings.method == "gibbs":
-            return 1.0
-        return schedules.inverse_temperature(settings.schedule, settings.beta0, sweep)
-
     def _finish(self, best: Best) -> Best | None:
         if self._settings.method == "beam":
             return steps.beam(self._problem, best, self._halt)
         return best if self._problem.only_samples else steps.finish(self._problem, best)
-
-    def _each(self, step: Callable[..., Outcome], work: Sequence[tuple[object, ...]]) -> list[Outcome]:
-        """Do each owned replica's step; the kernels release the GIL, so threads run them side by side."""
-
-        def unless_halted(arguments: tuple[object, ...]) -> Outcome | None:
-            return None if self._halt() else step(self._problem, *arguments)
-
-        if min(self._threads, len(work)) > 1 and len(self._problem.customers.rows.columns) >= _THREADS_FROM:
-            pool = ThreadPoolExecutor(self._threads)
-            try:
-                outcomes = list(pool.map(unless_halted, work))
-            finally:
-                pool.shutdown(wait=False, cancel_futures=True)
-        else:
-            outcomes = list(map(unless_halted, work))
-        done = [outcome for outcome in outcomes if outcome is not None]
-        if self._ring.anyone(len(done) < len(work)):
-            raise Halted
-        return done
 
     def _gather(self, rows: Sequence[Sequence[float]], width: int) -> Floats:
         return self._ring.gather(self._count, np.array(rows, np.float64).reshape(-1, width))

@@ -10,7 +10,19 @@ import qacrp_mpi
 PACKAGE = Path(qacrp_mpi.__file__).parent
 LAYERS = [
     *("__main__", "__init__", "cli", "api", "result", "report", "job", "storage", "summary", "agreement"),
-    *("options", "warmup", "anneal", "ring", "launcher", "search", "model", "jit", "record", "graphs"),
+    *(
+        "options",
+        "warmup",
+        "anneal",
+        "crew",
+        "ring",
+        "launcher",
+        "search",
+        "model",
+        "jit",
+        "record",
+        "graphs",
+    ),
     *("text", "errors", "arrays", "version"),
 ]
 HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"launcher", "ring"}}
