@@ -74,9 +74,12 @@ def launcher(ranks: int) -> list[object]:
     return [mpiexec, "-n", ranks, sys.executable] if ranks > 1 else [sys.executable]
 
 
-def clustered(graph: Path, *flags: object, ranks: int = 1, **environment: str) -> Clustering:
-    """Our command as a user types it, from the file to the written results."""
-    with tempfile.TemporaryDirectory() as folder:
+def clustered(
+    graph: Path, *flags: object, ranks: int = 1, keep: Path | None = None, **environment: str
+) -> Clustering:
+    """Our command as a user types it, from the file to the results, which go to `keep` if given."""
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = keep or scratch
         cost = measured([*launcher(ranks), "-m", "qacrp_mpi", graph, "-o", folder, *flags], **environment)
         clusters = np.loadtxt(
             f"{folder}/clusters.csv", np.int32, delimiter=",", skiprows=1, usecols=1, ndmin=1

@@ -44,14 +44,19 @@ def sizes(folder: Path) -> None:
     """Default runs of 2 replicas on 2 ranks, from a text file."""
 
     def rows() -> Iterator[list[str]]:
-        middle = planted(100_000, 100)
+        middle, run = planted(100_000, 100), folder / "run"
         for network in (planted(10_000, 10), middle, with_hub(middle), planted(1_000_000, 1000)):
-            cost, summary, clusters = clustered(network.written(folder), "--replicas", 2, ranks=2)
+            job = (network.written(folder), "--replicas", 2, "--overwrite")
+            cost, summary, clusters = clustered(*job, ranks=2, keep=run)
+            sweep = (cost.seconds - clustered(*job, "--sweeps", 0, ranks=2).cost.seconds) / summary["sweeps"]
+            report = measured([sys.executable, "-m", "qacrp_mpi", "report", run])
             agreement = normalized_mutual_information(network.groups[network.linked], clusters)
-            figures = [f"{summary['edges']:,}", f"{cost.seconds:.1f}", f"{cost.mebibytes:,.0f}"]
-            yield [network.name, *figures, f"{summary['clusters']:,}", f"{agreement:.4f}"]
+            times = [f"{cost.seconds:.1f}", f"{sweep:.2f}", f"{cost.mebibytes:,.0f}"]
+            found = [f"{summary['clusters']:,}", f"{agreement:.4f}"]
+            yield [network.name, f"{summary['edges']:,}", *times, *found, f"{report.seconds:.1f}"]
 
-    print_table(["Network", "Edges", "Seconds", "MiB, largest rank", "Clusters", "NMI"], rows())
+    header = ["Network", "Edges", "Seconds", "Per sweep", "MiB, largest rank", "Clusters", "NMI", "Report, s"]
+    print_table(header, rows())
 
 
 def ranks(folder: Path) -> None:

@@ -4,9 +4,9 @@ import random
 
 import pytest
 
-from qacrp_mpi import cluster
+from qacrp_mpi import anneal, cluster
 from tests.processes import QACRP, mpiexec, qacrp, run
-from tests.runs import JOB, differing, summary
+from tests.runs import JOB, differing, summary, write_graph
 
 SMALL = {"replicas": 3, "sweeps": 4, "seed": 7}
 METHODS = [{}, {"paper": True}, {"method": "sa"}, {"method": "gibbs"}, {"method": "beam"}, {"alpha": "auto"}]
@@ -19,6 +19,21 @@ def test_1_2_3_and_16_ranks(graph_file, tmp_path):
         run(*mpiexec(ranks), *QACRP, graph_file, "--sweeps", "5", *replicas, "-o", directory).expect(0)
         assert [summary(directory)[name] for name in ("ranks", "replicas")] == [ranks, 16]
         assert differing(directory, tmp_path / "threads") == []
+
+
+def test_ranks_that_work_ahead_on_a_large_graph_even_when_stopped(tmp_path):
+    graph = write_graph(tmp_path / "large.txt", group_size=500)
+    whole = cluster(graph, replicas=8, sweeps=3, threads=1, output=tmp_path / "whole")
+    assert 2 * whole.summary["edges"] > anneal._THREADS_FROM
+    job = (graph, "--replicas", "8", "--sweeps", "3", "--resume", "-o")
+    qacrp(*job, tmp_path / "ranks", ranks=2).expect(0)
+    assert differing(tmp_path / "ranks", tmp_path / "whole") == []
+    step = {"replicas": 8, "sweeps": 3, "resume": True, "time_limit": 0, "output": tmp_path / "stopped"}
+    while cluster(graph, **step).summary["sweeps_done"] == 0:
+        pass
+    qacrp(*job, tmp_path / "stopped", "--time-limit", "0", ranks=2).expect(75)
+    qacrp(*job, tmp_path / "stopped", ranks=2).expect(0)
+    assert differing(tmp_path / "stopped", tmp_path / "whole") == []
 
 
 def test_the_comparison_tells_seeds_apart(graph_file, tmp_path):
