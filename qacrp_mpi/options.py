@@ -114,7 +114,8 @@ class ModelOptions(TypedDict, total=False):
     format: Annotated[str | None, Option(
         "graph", f"one of {', '.join(FORMATS)} (default: guessed)", _one_of(*FORMATS), "NAME")]
     columns: Annotated[str | Sequence[str | int] | None, Option(
-        "graph", "a table's columns, by name or number (default: guessed)", _anything, "FROM,TO[,WEIGHT]")]
+        "graph", "a table's columns, by name or number; also header, no-header or sheet=NAME "
+        "(default: guessed)", _anything, "FROM,TO[,WEIGHT]")]
     encoding: Annotated[str | None, Option(
         "graph", "the text encoding, such as cp1250 (default: guessed)", _anything, "NAME")]
     links: Annotated[Literal["out", "in", "both"] | None, Option(
