@@ -59,10 +59,11 @@ def best_values(folder: Path) -> None:
 
 def known_groups(folder: Path) -> None:
     def row(name: str, networks: list[Network]) -> list[str]:
-        results = [
-            qacrp_mpi.cluster(graph, seed=seed, truth=dict(zip(graph.nodes, groups.tolist(), strict=True)))
-            for seed, (_, graph, groups) in zip(SEEDS, networks, strict=True)
-        ]
+        results, leads = [], []
+        for seed, (_, graph, groups) in zip(SEEDS, networks, strict=True):
+            truth = dict(zip(graph.nodes, groups.tolist(), strict=True))
+            results.append(qacrp_mpi.cluster(graph, seed=seed, truth=truth))
+            leads.append(results[-1].log_prob - qacrp_mpi.score(graph, truth))
         scores = [result.summary["adjusted_mutual_information"] for result in results]
         sizes = [[len(nodes) for nodes in result.communities] for result in results]
         found = ", ".join(
@@ -74,6 +75,7 @@ def known_groups(folder: Path) -> None:
             f"{min(scores):.3f}",
             found,
             str(len(set(networks[0].groups))),
+            f"{min(leads):+,.1f}",
         ]
 
     cases = {stem: [real(folder, stem)] * len(SEEDS) for stem in ("football", "email-eu-core")}
@@ -81,7 +83,7 @@ def known_groups(folder: Path) -> None:
         cases[f"planted, {links}"] = [planted(2000, 10, degree=16, links=links, seed=seed) for seed in SEEDS]
     cases["no structure"] = [planted(2000, 1, degree=16, seed=seed) for seed in SEEDS]
     print_table(
-        ["Network", "Median AMI", "Lowest", "Clusters + lone nodes", "Known"],
+        ["Network", "Median AMI", "Lowest", "Clusters + lone nodes", "Known", "Least lead in log p"],
         (row(*case) for case in cases.items()),
     )
 
