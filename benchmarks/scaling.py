@@ -5,7 +5,6 @@ import os
 import statistics
 import sys
 import tempfile
-from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -41,26 +40,28 @@ def with_hub(network: Network) -> Network:
 
 
 def sizes(folder: Path) -> None:
-    """Default runs of 2 replicas on 2 ranks, from a text file."""
+    """Default runs of 2 replicas on 2 ranks, from a text file. The graphs take turns, three times."""
+    middle, run = planted(100_000, 100), folder / "run"
+    networks = (planted(10_000, 10), middle, with_hub(middle), planted(1_000_000, 1000))
 
-    def rows() -> Iterator[list[str]]:
-        middle, run = planted(100_000, 100), folder / "run"
-        for network in (planted(10_000, 10), middle, with_hub(middle), planted(1_000_000, 1000)):
-            job = (network.written(folder), "--replicas", 2, "--overwrite")
-            cost, summary, clusters = clustered(*job, ranks=2, keep=run)
-            sweep = (cost.seconds - clustered(*job, "--sweeps", 0, ranks=2).cost.seconds) / summary["sweeps"]
-            report = measured([sys.executable, "-m", "qacrp_mpi", "report", run])
-            agreement = normalized_mutual_information(network.groups[network.linked], clusters)
-            times = [f"{cost.seconds:.1f}", f"{sweep:.2f}", f"{cost.mebibytes:,.0f}"]
-            found = [f"{summary['clusters']:,}", f"{agreement:.4f}"]
-            yield [network.name, f"{summary['edges']:,}", *times, *found, f"{report.seconds:.1f}"]
+    def figures(network: Network) -> list[float]:
+        job = (network.written(folder), "--replicas", 2, "--overwrite")
+        cost, summary, clusters = clustered(*job, ranks=2, keep=run)
+        sweep = (cost.seconds - clustered(*job, "--sweeps", 0, ranks=2).cost.seconds) / summary["sweeps"]
+        report = measured([sys.executable, "-m", "qacrp_mpi", "report", run]).seconds
+        agreement = normalized_mutual_information(network.groups[network.linked], clusters)
+        return [summary["edges"], cost.seconds, sweep, cost.mebibytes, summary["clusters"], agreement, report]
 
-    header = ["Network", "Edges", "Seconds", "Per sweep", "MiB, largest rank", "Clusters", "NMI", "Report, s"]
-    print_table(header, rows())
+    medians = np.median([[figures(network) for network in networks] for _ in range(3)], axis=0)
+    formats = (",.0f", ".1f", ".2f", ",.0f", ",.0f", ".4f", ".1f")
+    print_table(
+        ["Network", "Edges", "Seconds", "Per sweep", "MiB, largest rank", "Clusters", "NMI", "Report, s"],
+        ([network.name, *map(format, row, formats)] for network, row in zip(networks, medians, strict=True)),
+    )
 
 
 def ranks(folder: Path) -> None:
-    """One long run on 1, 2 and 16 ranks, and the cost of one exchange."""
+    """One long run on 1, 2 and 16 ranks, five times in turn, and the cost of one exchange."""
     path, flags = planted(10_000, 100).written(folder), ("--sweeps", 60, "--threads", 1, "--replicas")
 
     def whole(count: int) -> tuple[float, float]:
@@ -73,12 +74,15 @@ def ranks(folder: Path) -> None:
         return max(cost.seconds for cost in costs), sum(cost.cpu_seconds for cost in costs)
 
     names = ("1 rank", "2 ranks", "16 ranks", "two separate runs of 8 replicas, at once")
-    costs = np.median([[whole(1), whole(2), whole(16), halves()] for _ in range(3)], axis=0)
+    rounds = np.array([[whole(1), whole(2), whole(16), halves()] for _ in range(5)])
+    speed_ups = np.percentile(rounds[:, :1, 0] / rounds[:, :, 0], [50, 0, 100], axis=0).T
     print_table(
-        ["16 replicas on", "Seconds", "CPU seconds", "Speed-up"],
+        ["16 replicas on", "Seconds", "CPU seconds", "Speed-up", "Range"],
         (
-            [name, f"{seconds:.1f}", f"{cpu:.1f}", f"{costs[0, 0] / seconds:.2f}×"]
-            for name, (seconds, cpu) in zip(names, costs, strict=True)
+            [name, f"{seconds:.1f}", f"{cpu:.1f}", f"{usual:.2f}×", f"{least:.2f}–{most:.2f}"]
+            for name, (seconds, cpu), (usual, least, most) in zip(
+                names, np.median(rounds, axis=0), speed_ups, strict=True
+            )
         ),
     )
     lines = measured([*launcher(2), "-c", _EXCHANGE]).output.split()
