@@ -3,15 +3,23 @@
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 
+import numpy as np
+
 from qacrp_mpi.search.steps import Outcome
 
 Step = Callable[[], Outcome]
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block, it reuses smaller ones and no longer faults each in afresh."""
+    np.empty(30 << 20, np.uint8)  # never touched; a block above 32 MiB would not count
 
 
 class Crew:
     """With no threads, steps are done by the caller, and only when their outcome is asked for."""
 
     def __init__(self, threads: int, halt: Callable[[], bool]) -> None:
+        _keep_freed_memory()
         self._pool, self._halt = ThreadPoolExecutor(threads) if threads else None, halt
         self._begun: dict[int, Future[Outcome | None]] = {}
 
