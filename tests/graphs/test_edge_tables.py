@@ -6,7 +6,7 @@ import pytest
 
 from qacrp_mpi.errors import InputError
 from qacrp_mpi.graphs.read import read_graph
-from tests.graphs.reading import drawn, read
+from tests.graphs.reading import drawn, read, write
 
 PATH = "a-b b-c"
 WEIGHTED = {"weighted": True}
@@ -235,6 +235,32 @@ def test_a_first_row_that_alone_stands_apart_is_a_doubt(tmp_path):
     assert len(read(tmp_path, "wer,wen\n" + clique, columns="no-header").nodes) == 8
     assert len(read(tmp_path, "wer,wen\n" + clique + "x,y\n").nodes) == 10
     assert len(read(tmp_path, "wer,wen\n" + clique + "wen,a\n").nodes) == 8
+
+
+@pytest.mark.parametrize("as_frame", [False, True])
+@pytest.mark.parametrize(
+    ("text", "settled_by", "expected"),
+    [
+        ("id,parent_id,weight\n2,1,50\n3,2,70\n", None, "1-2 2-3"),
+        ("Nr,next,count\n2,1,1\n3,2,2\n", None, "1-2 2-3"),
+        ("id,user_id,friend_id\n7,1,2\n8,2,3\n", None, "1-2 2-3"),
+        ("id,who,whom,weight\n1,a,b,5\n2,b,c,6\n", None, PATH),
+        ("index,wer,wen\n7,1,2\n8,2,3\n", None, "1-2 2-3"),
+        ("id,manager_id,salary\n2,1,900\n3,2,800\n", "id,manager_id", "1-2 2-3"),
+        ("id,nearest,distance\n2,1,0.5\n3,2,1.5\n", "id,nearest", "1-2 2-3"),
+        ("id,name,manager_id\n2,a,1\n3,b,2\n", "id,manager_id", "1-2 2-3"),
+        ("id,parent,weight,depth\n2,1,5,1\n3,2,6,2\n", "id,parent", "1-2 2-3"),
+        ("index,parent,weight\n2,1,50\n3,2,70\n", "index,parent", "1-2 2-3"),
+    ],
+)
+def test_a_first_column_of_ids_is_dropped_only_if_it_numbers_edges(
+    tmp_path, text, settled_by, expected, as_frame
+):
+    source = pd.read_csv(write(tmp_path, text)) if as_frame else write(tmp_path, text)
+    if settled_by:
+        with pytest.raises(InputError, match="--columns SOURCE,TARGET"):
+            read_graph(source)
+    assert drawn(read_graph(source, columns=settled_by)) == expected
 
 
 def test_an_index_without_a_header_is_not_taken_for_sources(tmp_path):

@@ -6,7 +6,15 @@ from typing import NamedTuple
 
 from qacrp_mpi.graphs.listing import Request
 from qacrp_mpi.graphs.messages import Unreadable, quoted, some_of
-from qacrp_mpi.graphs.tables.names import find_ends, find_weight, is_index, is_time, plain, position_of
+from qacrp_mpi.graphs.tables.names import (
+    find_ends,
+    find_weight,
+    is_column_noun,
+    is_index,
+    is_time,
+    plain,
+    position_of,
+)
 from qacrp_mpi.graphs.weights import is_number
 
 # What Gephi's Type column may say: whether the edge is directed.
@@ -15,6 +23,7 @@ EDGE_TYPES = {"directed": True, "undirected": False, "mutual": False}
 # What stands between the two ends in Cytoscape's SIF, and in lists drawn with arrows.
 _LINK = re.compile(r"[-=<>–→]+|p[pdrm]|interacts.*")
 _ID_NAME = re.compile(r"(?:[_ .]id|Id|ID)$")
+_KEY_NAMES = ("id", "no", "nr", "key")  # of a node as often as of an edge
 _LONG_COUNT = 10  # fewer rows may count up by chance
 _ADVICE = "name the source and the target with --columns, or give --format adjacency for a matrix"
 
@@ -72,10 +81,8 @@ def _named_ends(names: Sequence[object], samples: list[list[str]], line: int | N
             raise Unreadable(f"any of {rivals} may hold the edges; choose two with --columns", line)
         return ends.source, ends.target
     free = [index for index, cells in enumerate(samples) if cells]
-    if len(free) > 2 and is_index(names[free[0]]):
-        first = samples[free[0]]
-        if not plain(names[free[0]]) or (all(map(str.isdigit, first)) and len(set(first)) == len(first)):
-            del free[0]
+    if len(free) > 2 and _numbers_the_edges([names[i] for i in free], [samples[i] for i in free], line):
+        del free[0]
     if len(free) > 2:
         weight = find_weight(names, ())
         likely = [index for index in free if index != weight and not is_time(names[index])]
@@ -89,6 +96,26 @@ def _named_ends(names: Sequence[object], samples: list[list[str]], line: int | N
     return free[0], free[1]
 
 
+def _numbers_the_edges(names: Sequence[object], samples: list[list[str]], line: int | None) -> bool:
+    """Whether the first column is an index. In a table with a row for each node, it holds the sources."""
+    first, second, third = samples[:3]
+    are_distinct_numbers = all(map(str.isdigit, first)) and len(set(first)) == len(first)
+    if not is_index(names[0]) or (plain(names[0]) and not are_distinct_numbers):
+        return False
+    may_hold_nodes = plain(names[0]) in _KEY_NAMES
+    if find_weight(names[:3], ()) is None:
+        are_words = not _is_numeric(second) and not _is_numeric(third)
+        are_ends = all(map(is_column_noun, names[1:3])) and _is_numeric(second) == _is_numeric(third)
+        if not may_hold_nodes or are_words or are_ends:
+            return True
+    elif len(names) == 3 and may_hold_nodes and _is_numeric(second) and _is_numeric(third):
+        return False
+    elif len(names) > 3 and not may_hold_nodes:
+        return True
+    reason = f"cannot tell whether the first of {some_of(names)} holds nodes or only numbers the rows"
+    raise Unreadable(f"{reason}; give --columns SOURCE,TARGET", line)
+
+
 def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]:
     free = [index for index, cells in enumerate(samples) if cells]
     if len(free) < 2:
@@ -100,7 +127,7 @@ def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]
         return free[0], free[1]
     first, second, third = (samples[index] for index in free[:3])
     if all(map(_LINK.fullmatch, second)):
-        raise _unclear_ends(samples, "1,3 or the like", line)
+        raise _unclear_ends(samples, "1,3 if the second column names the link", line)
     if _may_be_index(first, second, third):
         raise _unclear_ends(samples, "2,3 if the first column only counts the rows, else 1,2", line)
     if len(third) < len(first) / 2 or any(cell[0].isdigit() or is_number(cell) for cell in third):
@@ -111,7 +138,7 @@ def _unnamed_ends(samples: list[list[str]], line: int | None) -> tuple[int, int]
     is_label = not set(first).isdisjoint(second) and set(third).isdisjoint(first + second)
     if is_label or all(cell.lower() in EDGE_TYPES for cell in third):
         return free[0], free[1]
-    raise _unclear_ends(samples, "1,2 or the like, and put quotes around ids that hold the separator", line)
+    raise _unclear_ends(samples, "SOURCE,TARGET by number, and quote ids that hold the separator", line)
 
 
 def _may_be_index(first: list[str], second: list[str], third: list[str]) -> bool:
