@@ -46,6 +46,9 @@ class Keeper:
         stored = None
         if options["output"] is not None or always_store:
             self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
+            self._directory.spare("the graph", source)
+            for role in ("init", "fixed", "truth"):
+                self._directory.spare(f"--{role}", options[role])
             stored = self._directory.claim(resume=options["resume"], overwrite=options["overwrite"])
         settings = inputs.settings_for(options, self._ranks, stored.settings if stored else None)
         if stored is None:

@@ -39,6 +39,8 @@ def latest_run(directory: Path, note: Callable[[str], None]) -> tuple[Run, str] 
 
 
 def load_run(directory: Path, note: Callable[[str], None]) -> Run:
+    if directory.is_file():
+        raise InputError(f"{directory} is a file: give the run's directory, the one that holds {CHECKPOINT}")
     found = latest_run(directory, note)
     if found is None:
         raise InputError(f"{directory} holds no run: there is no {directory / CHECKPOINT}")
@@ -80,6 +82,17 @@ class RunDirectory:
     def close(self) -> None:
         os.close(self._lock)
 
+    def spare(self, role: str, source: object) -> None:
+        """Refuse an input that the run's own files would replace."""
+        if not isinstance(source, str | os.PathLike):
+            return
+        for name in (*_RUN_FILES, DAMAGED):
+            if os.path.realpath(source) == os.path.join(os.path.realpath(self.path), name):
+                raise InputError(
+                    f"{role} is read from {self.path / name}, which this run would replace: "
+                    "copy that file elsewhere, or give another --output"
+                )
+
     def claim(self, *, resume: bool, overwrite: bool) -> Run | None:
         """The run to go on from, if any. Nothing is removed before a new checkpoint is safely on disk."""
         if resume and (found := latest_run(self.path, self._note)):
@@ -87,10 +100,12 @@ class RunDirectory:
             return found[0]
         present = [name for name in _RUN_FILES if os.path.lexists(self.path / name)]
         if present and not overwrite:
-            go_on = "--resume to go on with it, " if {CHECKPOINT, PREVIOUS} & set(present) else ""
+            if {CHECKPOINT, PREVIOUS} & set(present):
+                found_there = "a run: give --resume to go on with it,"
+            else:
+                found_there = f"a file named {present[-1]}: give"
             raise InputError(
-                f"{self.path} already holds a run ({present[-1]}): give {go_on}--overwrite to replace it, "
-                "or another --output"
+                f"{self.path} already holds {found_there} --overwrite to replace it, or another --output"
             )
         if folders := [name for name in present if (self.path / name).is_dir()]:
             raise InputError(f"cannot replace {self.path / folders[0]}: it is a directory")

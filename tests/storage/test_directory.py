@@ -90,6 +90,25 @@ def test_a_file_of_the_users_with_one_of_our_names_is_kept(name, resume, tmp_pat
     assert (tmp_path / name).read_text() == "mine"
 
 
+@pytest.mark.parametrize("role", ["graph", "init", "fixed", "truth"])
+@pytest.mark.parametrize("given_as", ["out/clusters.csv", "out/../out/clusters.csv", "link.csv"])
+@pytest.mark.parametrize("way", ["overwrite", "resume"])
+def test_a_run_never_replaces_its_own_input(role, given_as, way, tmp_path):
+    (tmp_path / "out").mkdir()
+    (tmp_path / "out/clusters.csv").write_text("1,7\n2,7\n")
+    (tmp_path / "link.csv").symlink_to("out/clusters.csv")
+    given = {"graph": [(1, 2)], role: tmp_path / given_as}
+    with pytest.raises(InputError, match=f"{role} is read from .*clusters.csv"):
+        cluster(given.pop("graph"), output=tmp_path / "out", **given, **{way: True})
+    assert (tmp_path / "out/clusters.csv").read_text() == "1,7\n2,7\n"
+
+
+@pytest.mark.parametrize("name", ["run.h5", "clusters.csv"])
+def test_a_file_given_for_the_directory_is_called_a_file(name, stopped):
+    with pytest.raises(InputError, match=f"{name} is a file: give the run's directory"):
+        load(stopped / name)
+
+
 @pytest.mark.parametrize("output", ["read-only", "read-only/new", "file", "file/new", "odd"])
 def test_an_unwritable_output_is_refused_before_the_search(output, graph_file, tmp_path):
     (tmp_path / "read-only").mkdir(0o555)
