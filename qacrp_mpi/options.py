@@ -122,7 +122,7 @@ class ModelOptions(TypedDict, total=False):
         "model", "which links describe a node of a directed graph (default: both; out with --paper)",
         _one_of("out", "in", "both"), "out|in|both")]
     tau: Annotated[Learnable | None, Option(
-        "model", "smoothing; smaller gives more clusters (default: auto; 0.1 with --paper)",
+        "model", "smoothing; extreme values merge clusters (default: auto; 0.1 with --paper)",
         _HYPERPARAMETER, "T|auto")]
     alpha: Annotated[Learnable, Option(
         "model", "the prior's readiness to open a cluster (default: 1)", _HYPERPARAMETER, "A|auto", 1.0)]

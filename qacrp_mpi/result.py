@@ -187,7 +187,7 @@ class Result:
     def __repr__(self) -> str:
         return (
             f"<Result: {counted(self._cluster_count, 'cluster')} in "
-            f"{counted(len(self._run.graph.nodes), 'node')}, log p {self.log_prob:,.3f}"
+            f"{counted(len(self._run.graph.nodes), 'node')}, log p {self.log_prob:z,.3f}"
             f"{'' if self.finished else ', stopped early'}>"
         )
 

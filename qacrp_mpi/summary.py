@@ -97,10 +97,12 @@ def describe(run: Run) -> str:
     )
     gain = answer.log_prob - answer.one_cluster_log_prob
     comparison = f" ({abs(gain):,.1f} {'above' if gain >= 0 else 'below'} one cluster)"
+    if round(gain, 1) == 0:
+        comparison = " (no better than one cluster)" if gain <= 0 else " (barely above one cluster)"
     sizes = np.bincount(answer.clusters)
     rows = {
         "sizes": _listing([f"{size:,}" for size in sizes[:_MOST_LISTED]], len(sizes)),
-        "log p": f"{answer.log_prob:,.3f}{comparison if len(sizes) > 1 else ''}",
+        "log p": f"{answer.log_prob:z,.3f}{comparison if len(sizes) > 1 else ''}",
         "alpha": _hyperparameter(answer.alpha, run.settings.alpha),
         "tau": _hyperparameter(answer.tau, run.settings.tau),
     }

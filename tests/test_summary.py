@@ -89,6 +89,16 @@ def test_an_unfinished_run_says_so(done, words):
     assert "3.0 below one cluster" in text
 
 
+@pytest.mark.parametrize(("gain", "words"), [(0, "no better"), (-0.01, "no better"), (0.01, "barely above")])
+def test_a_gain_that_rounds_to_nothing_is_put_in_words(gain, words):
+    assert f"-100.000 ({words}" in describe(two_triangles(gain=gain))
+
+
+def test_no_zero_has_a_minus_sign():
+    run = two_triangles()
+    assert "log p  0.000" in describe(replace(run, answer=run.answer._replace(log_prob=-1e-9)))
+
+
 def test_a_thousand_clusters_stay_short():
     text = describe(make_run([], range(1000)))
     assert "and 988 more" in text

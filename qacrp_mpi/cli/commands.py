@@ -52,7 +52,7 @@ def score(values: dict[str, Any], console: Console) -> None:
     graph, clusters = values.pop("graph"), values.pop("clusters")
     fit = score_partition(graph, clusters, checked(values, ModelOptions), console.note)
     console.note(f"log p with --alpha {fit.alpha!r} --tau {fit.tau!r}:")
-    console.answer(f"{fit.log_prob:.6f}")
+    console.answer(f"{fit.log_prob:z.6f}")
 
 
 def report(values: dict[str, Any], console: Console) -> None:

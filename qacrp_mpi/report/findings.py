@@ -41,7 +41,7 @@ def percent(share: float) -> str:
 
 def signed(value: float, decimals: int = 1) -> str:
     """A number with a real minus sign."""
-    return f"{value:,.{decimals}f}".replace("-", "−")
+    return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def findings(structure: Structure, profiles: list[Profile], summary: dict[str, Any]) -> list[str]:
