@@ -8,6 +8,7 @@ from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut
 
 _REFINE_EVERY = 3  # sweeps
+_PAIR_ALL_UP_TO = 4096  # tables; each pair costs several log-gammas
 _MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
 
 
@@ -49,6 +50,7 @@ def finish(restaurant: Restaurant) -> None:
     for _ in range(_MOST_PASSES):
         moves = restaurant.moves
         restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
-        restaurant.merge_tables()
+        few_tables = int(np.count_nonzero(restaurant.heads)) <= _PAIR_ALL_UP_TO
+        restaurant.sweep_blocks(restaurant.seating, exhaustive=few_tables)
         if restaurant.moves == moves:
             return

@@ -102,7 +102,9 @@ class Restaurant:
         order = self.everyone if order is None else order
         return self._run(self.customers.rows, self.seating, order, rule, coupling)
 
-    def sweep_blocks(self, block: Ints, members: Ints | None = None, passes: int = 1) -> float:
+    def sweep_blocks(
+        self, block: Ints, members: Ints | None = None, passes: int = 1, *, exhaustive: bool = False
+    ) -> float:
         """Let those of `members` who share a `block` label, and with it a table, take the best table as one.
 
         Returns the change in log p.
@@ -119,7 +121,7 @@ class Restaurant:
         change = 0.0
         for _ in range(passes):
             moves, order = self.moves, self.shuffled(self.everyone[: len(seating)])
-            rule = Rule(GREEDY, 0, False, _ANY_TABLE, _NOT_ASKED, True)
+            rule = Rule(GREEDY, 0, exhaustive, _ANY_TABLE, _NOT_ASKED, True)
             change += self._run(rows, seating, order, rule, before_growing=bring_customers)
             if self.moves == moves:
                 break

@@ -92,3 +92,17 @@ def test_every_method_finds_plain_structure_while_learning(method, paper):
     graph, groups = planted_graph([40] * 4, range(4), edges=1600, noise=0.05, directed=False, seed=3)
     result = qacrp_mpi.cluster(graph, method=method, paper=paper, tau="auto", alpha="auto")
     assert adjusted_mutual_information(groups, np.array(list(result.labels.values()))) > 0.9
+
+
+@pytest.mark.parametrize("cliques", [20, 600])
+def test_the_finish_merges_tables_that_share_no_column(cliques):
+    graph = nx.disjoint_union_all([nx.complete_graph(30)] * cliques).to_directed()
+    apart = {node: node // 30 for node in graph}
+    for star in "ab":
+        graph.add_edges_from((f"{star}{leaf}", star) for leaf in range(5))
+        apart |= {star: 0} | {f"{star}{leaf}": star for leaf in range(5)}
+    merged = {node: "a" if group == "b" else group for node, group in apart.items()}
+    options = {"links": "out", "tau": 0.001}
+    assert qacrp_mpi.score(graph, merged, **options) > qacrp_mpi.score(graph, apart, **options)
+    result = qacrp_mpi.cluster(graph, init=apart, sweeps=0, replicas=1, **options)
+    assert result.log_prob >= qacrp_mpi.score(graph, merged, **options) - 1e-6
