@@ -7,6 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from qacrp_mpi.anneal import Annealer
+from qacrp_mpi.errors import OutputError
 from qacrp_mpi.graphs.matrix import count_matrix
 from qacrp_mpi.graphs.planted import planted_graph
 from qacrp_mpi.jit import cache_directory
@@ -19,7 +20,16 @@ from qacrp_mpi.search.seatings import UNSEATED
 
 def compile_kernels(announce: Callable[[str], None], method: str = "qa") -> None:
     """Return at once if the machine code is on disk; else make it by solving a toy problem."""
-    method = "beam" if method == "beam" else "qa"
+    try:
+        _compile_once(announce, "beam" if method == "beam" else "qa")
+    except OSError as error:
+        raise OutputError(
+            f"cannot keep the compiled code in {cache_directory()}: {error.strerror or error}; "
+            "make room, or set NUMBA_CACHE_DIR to another folder"
+        ) from None
+
+
+def _compile_once(announce: Callable[[str], None], method: str) -> None:
     done = cache_directory() / f"{method}.compiled"
     if done.exists():
         return

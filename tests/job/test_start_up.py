@@ -3,10 +3,14 @@
 import json
 import os
 import re
+import shutil
 import sys
 from pathlib import Path
 
-from tests.processes import Started, launched, mpiexec, run
+import pytest
+
+from qacrp_mpi.jit import PACKAGE
+from tests.processes import QACRP, Started, launched, mpiexec, require, run
 from tests.runs import JOB
 
 LISTS_ITS_MODULES = """
@@ -63,6 +67,28 @@ def test_the_warm_up_leaves_no_kernel_for_every_rank_to_compile(graph_file):
     afterwards = ended.out.partition("warm\n")[2]
     assert "data loaded from" in afterwards
     assert "data saved to" not in afterwards
+
+
+def test_new_file_dates_leave_the_kernels_compiled(tmp_path):
+    package = shutil.copytree(PACKAGE, tmp_path / "qacrp_mpi", ignore=shutil.ignore_patterns("__pycache__"))
+    env = {"NUMBA_DEBUG_CACHE": 1, "NUMBA_CACHE_DIR": tmp_path / "cache"}
+    assert "data saved to" in run(*QACRP, *JOB, cwd=tmp_path, env=env).expect(0).out
+    for source in package.rglob("*.py"):
+        os.utime(source, (1e9, 1e9))
+    assert "data saved to" not in run(*QACRP, *JOB, cwd=tmp_path, env=env).expect(0).out
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_disk_that_fills_while_compiling_gets_one_line(ranks, tmp_path):
+    require("unshare", "mount", root=True)
+    if run("unshare", "--mount", "true").status:
+        pytest.skip("needs mount namespaces")
+    script = 'mkdir disk && mount -t tmpfs -o size=16k small disk && NUMBA_CACHE_DIR=$PWD/disk exec "$@"'
+    ended = run("unshare", "--mount", "sh", "-c", script, "sh", *launched(ranks), *JOB, cwd=tmp_path)
+    (error,) = ended.expect(1).errors
+    assert "No space left on device" in error
+    assert "NUMBA_CACHE_DIR" in error
+    assert "Traceback" not in ended.err
 
 
 def sleeps(pid):
