@@ -50,7 +50,7 @@ class Annealer:
 
         while self._ring.anyone(any(replica.starting for replica in replicas)):
             outcomes = crew.do([partial(steps.start, problem, replica) for replica in replicas])
-            self._halt_together(len(outcomes) < len(replicas))
+            self._halt_together(len(outcomes), len(replicas))
             replicas, best = [outcome.replica for outcome in outcomes], self._best(outcomes, best)
             yield Progress(replicas, best)
 
@@ -62,7 +62,7 @@ class Annealer:
             )
             if t < settings.sweeps and len(outcomes) == len(replicas):
                 crew.begin(self._inner_sweeps(t + 1, gamma0, outcomes))
-            self._halt_together(len(outcomes) < len(replicas))
+            self._halt_together(len(outcomes), len(replicas))
             replicas = [outcome.replica for outcome in outcomes]
             neighbours = self._exchange(replicas)
             # A sampler's answer is a seating held after a sweep, never the start.
@@ -97,8 +97,9 @@ class Annealer:
         inner = range(1, len(held) - 1)
         return {j: self._sweep(t, gamma0, held[j], (held[j - 1].seating, held[j + 1].seating)) for j in inner}
 
-    def _halt_together(self, halted: bool) -> None:
-        if self._ring.anyone(halted):
+    def _halt_together(self, done: int, owned: int) -> None:
+        """A rank with no replica has no step to drop, so it asks for itself."""
+        if self._ring.anyone(done < owned if owned else self._halt()):
             raise Halted
 
     def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:

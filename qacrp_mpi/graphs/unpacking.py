@@ -2,6 +2,7 @@
 
 import io
 import re
+import select
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from zipfile import ZipFile
 
 _PIECE_BYTES = 4 << 20
+_SPELL_MS = 100
 _MOST_WRAPPERS = 3
 _BZIP2 = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)")
 _FOREIGN = {
@@ -27,10 +29,21 @@ _FOREIGN = {
 }
 
 
+class _WakefulFile(io.FileIO):
+    """Waits in short spells: Python would not notice a signal that came just before a read that blocks."""
+
+    def readinto(self, buffer: Any) -> int | None:
+        readable = select.poll()
+        readable.register(self, select.POLLIN)
+        while not readable.poll(_SPELL_MS):
+            pass
+        return super().readinto(buffer)
+
+
 def load_bytes(path: str) -> bytes:
     """The file's content with its compression taken off. The file is read once, so it may be a pipe."""
     try:
-        with open(path, "rb") as file:
+        with io.BufferedReader(_WakefulFile(path)) as file:
             data = _drain(file, None)
     except (OSError, ValueError) as error:
         if isinstance(error, InputError):

@@ -64,7 +64,10 @@ class _Job:
         compile_kernels(lambda _: None, settings.method)  # on a host that shares no disk with rank 0's
         threads, time_limit = ring.from_root(lambda: (self._options["threads"], self._options["time_limit"]))
         annealer = Annealer(problem, ring, threads or (_usable_cores() if ring.size == 1 else 1), self._halt)
-        progress = self._resumed(problem) or annealer.beginning()
+        resumed = self._resumed(problem)
+        if resumed is None and settings.method == "beam":  # its first step may be the whole search
+            self._time_limit = time_limit
+        progress = resumed or annealer.beginning()
         self._stepped_at = time.monotonic()
         try:
             for progress in annealer.run(progress):  # noqa: B020

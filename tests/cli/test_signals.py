@@ -2,13 +2,29 @@
 
 import os
 import signal
+import sys
 
 import h5py
 import pytest
 
 from qacrp_mpi import cluster, load
-from tests.processes import QACRP, Started, launched, qacrp
+from tests.processes import QACRP, Started, launched, qacrp, run
 from tests.runs import ENDLESS, JOB, differing, summary
+
+# Such a signal interrupts no call of the main thread, like one that comes just before the call.
+SIGNALS_ANOTHER_THREAD = """
+import signal, sys, threading, time
+from qacrp_mpi.cli.main import main
+
+def stay_silent():
+    with open("pipe", "w"):
+        time.sleep(0.5)
+        signal.pthread_kill(threading.get_ident(), signal.SIGTERM)
+        threading.Event().wait()
+
+threading.Thread(target=stay_silent, daemon=True).start()
+sys.exit(main(["pipe"]))
+"""
 
 
 def assert_stopped_at_a_whole_sweep(directory, graph_file, reference):
@@ -78,6 +94,12 @@ def test_a_stop_ends_a_read_that_never_would(tmp_path):
     assert os.listdir(tmp_path) == ["pipe"]
 
 
+def test_a_silent_pipe_hides_no_signal(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    ended = run(sys.executable, "-c", SIGNALS_ANOTHER_THREAD, cwd=tmp_path).expect(1)
+    assert "Stopped by SIGTERM; nothing was written." in ended.err
+
+
 def test_a_second_ctrl_c_quits_at_once(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     with Started(*QACRP, "pipe", cwd=tmp_path) as job, job.opened(tmp_path / "pipe"):
@@ -85,3 +107,22 @@ def test_a_second_ctrl_c_quits_at_once(tmp_path):
     first, second = ended.err.splitlines()
     assert "Press Ctrl-C again" in first
     assert second.startswith("Quit.")
+
+
+def test_a_rank_without_a_replica_passes_its_signal_on(graph_file, tmp_path):
+    job = (graph_file, "--sweeps", "1000000", "--checkpoint-every", "0", "-o", tmp_path)
+    qacrp(*job, "--replicas", "2", "--time-limit", "0").expect(75)
+    with Started(*launched(3), *job, "--resume") as resumed:
+        resumed.wait_for(lambda: has_swept(tmp_path), "a sweep")
+        os.kill(resumed.ranks()[2], signal.SIGTERM)
+        assert "a signal to another rank" in resumed.wait().expect(75).err
+
+
+@pytest.mark.parametrize("paper", [False, True])
+@pytest.mark.parametrize("method", ["qa", "sa", "gibbs", "beam"])
+def test_every_method_obeys_the_time_limit_and_still_gets_to_the_end(method, paper, graph_file, tmp_path):
+    options = {"method": method, "paper": paper, "replicas": 2, "sweeps": 2}
+    stops = [cluster(graph_file, **options, output=tmp_path, resume=True, time_limit=0) for _ in range(15)]
+    assert not stops[0].finished
+    assert stops[-1].finished
+    assert stops[-1].labels == cluster(graph_file, **options).labels
