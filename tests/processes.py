@@ -66,6 +66,14 @@ def bound_by_permissions():
     return ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_override"]
 
 
+def with_own_mounts():
+    """A prefix for commands that mount disks which nobody else sees."""
+    require("unshare", "mount", root=True)
+    if run("unshare", "--mount", "true").status:
+        pytest.skip("needs mount namespaces")
+    return ["unshare", "--mount"]
+
+
 def wait_until(condition, what, pause=0.02):
     deadline = time.monotonic() + PATIENCE
     while not (value := condition()):

@@ -39,7 +39,7 @@ class _Job:
 
     def __init__(self, options: Mapping[str, Any], ring: Ring, observer: Observer) -> None:
         self._options, self._ring, self._observer = options, ring, observer
-        self._time_limit = math.inf  # set after the first step, so that every resumption gets somewhere
+        self._time_limit = math.inf  # a resumption sets it after its first step, so that it gets somewhere
         self._stored_at = self._stepped_at = time.monotonic()
         self._longest_store = 0.0
 

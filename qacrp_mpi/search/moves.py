@@ -51,6 +51,6 @@ def finish(restaurant: Restaurant) -> None:
         moves = restaurant.moves
         restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
         few_tables = int(np.count_nonzero(restaurant.heads)) <= _PAIR_ALL_UP_TO
-        restaurant.sweep_blocks(restaurant.seating, exhaustive=few_tables)
+        restaurant.merge_tables(exhaustive=few_tables)
         if restaurant.moves == moves:
             return

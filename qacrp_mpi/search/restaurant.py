@@ -128,9 +128,11 @@ class Restaurant:
         bring_customers()
         return change
 
-    def merge_tables(self, members: Ints | None = None, passes: int = 1) -> float:
+    def merge_tables(
+        self, members: Ints | None = None, passes: int = 1, *, exhaustive: bool = False
+    ) -> float:
         """Let each table, or its part among `members`, join another. Returns the change in log p."""
-        return self.sweep_blocks(self.seating, members, passes)
+        return self.sweep_blocks(self.seating, members, passes, exhaustive=exhaustive)
 
     def reseat(self, members: Ints, targets: Ints) -> float:
         """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""

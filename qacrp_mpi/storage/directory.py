@@ -86,12 +86,12 @@ class RunDirectory:
         """Refuse an input that the run's own files would replace."""
         if not isinstance(source, str | os.PathLike):
             return
-        for name in (*_RUN_FILES, DAMAGED):
-            if os.path.realpath(source) == os.path.join(os.path.realpath(self.path), name):
-                raise InputError(
-                    f"{role} is read from {self.path / name}, which this run would replace: "
-                    "copy that file elsewhere, or give another --output"
-                )
+        folder, name = os.path.split(os.path.realpath(source))
+        if name in (*_RUN_FILES, DAMAGED) and folder == os.path.realpath(self.path):
+            raise InputError(
+                f"{role} is read from {self.path / name}, which this run would replace: "
+                "copy that file elsewhere, or give another --output"
+            )
 
     def claim(self, *, resume: bool, overwrite: bool) -> Run | None:
         """The run to go on from, if any. Nothing is removed before a new checkpoint is safely on disk."""

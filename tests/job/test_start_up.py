@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from qacrp_mpi.jit import PACKAGE
-from tests.processes import QACRP, Started, launched, mpiexec, require, run
+from tests.processes import QACRP, Started, launched, mpiexec, run, with_own_mounts
 from tests.runs import JOB
 
 LISTS_ITS_MODULES = """
@@ -80,11 +80,8 @@ def test_new_file_dates_leave_the_kernels_compiled(tmp_path):
 
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_a_disk_that_fills_while_compiling_gets_one_line(ranks, tmp_path):
-    require("unshare", "mount", root=True)
-    if run("unshare", "--mount", "true").status:
-        pytest.skip("needs mount namespaces")
     script = 'mkdir disk && mount -t tmpfs -o size=16k small disk && NUMBA_CACHE_DIR=$PWD/disk exec "$@"'
-    ended = run("unshare", "--mount", "sh", "-c", script, "sh", *launched(ranks), *JOB, cwd=tmp_path)
+    ended = run(*with_own_mounts(), "sh", "-c", script, "sh", *launched(ranks), *JOB, cwd=tmp_path)
     (error,) = ended.expect(1).errors
     assert "No space left on device" in error
     assert "NUMBA_CACHE_DIR" in error

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from qacrp_mpi import InputError, cluster, load
-from tests.processes import QACRP, Started, bound_by_permissions, launched, qacrp, require, run
+from tests.processes import QACRP, Started, bound_by_permissions, launched, qacrp, run, with_own_mounts
 from tests.runs import ENDLESS, JOB, contents, differing, stored
 
 # Checkpoints the run of one directory in another, and is killed just before its n-th change to a file.
@@ -137,12 +137,9 @@ def test_two_jobs_cannot_share_a_directory_but_a_killed_one_lets_go(graph_file, 
 
 
 def test_a_full_disk_is_reported_and_leaves_the_last_checkpoint(stopped, graph_file, unbroken, tmp_path):
-    require("unshare", "mount", root=True)
-    if run("unshare", "--mount", "true").status:
-        pytest.skip("needs mount namespaces")
     (tmp_path / "disk").mkdir()
     ended = run(
-        "unshare", "--mount", "sh", "-c", FILLS_THE_DISK, "sh", *launched(2), graph_file, *JOB, cwd=tmp_path
+        *with_own_mounts(), "sh", "-c", FILLS_THE_DISK, "sh", *launched(2), graph_file, *JOB, cwd=tmp_path
     )
     (error,) = ended.expect(1).errors
     assert "disk/run.h5: No space left on device" in error

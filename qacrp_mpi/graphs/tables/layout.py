@@ -103,15 +103,15 @@ def _numbers_the_edges(names: Sequence[object], samples: list[list[str]], line: 
     if not is_index(names[0]) or (plain(names[0]) and not are_distinct_numbers):
         return False
     may_hold_nodes = plain(names[0]) in _KEY_NAMES
-    if find_weight(names[:3], ()) is None:
-        are_words = not _is_numeric(second) and not _is_numeric(third)
-        are_ends = all(map(is_column_noun, names[1:3])) and _is_numeric(second) == _is_numeric(third)
-        if not may_hold_nodes or are_words or are_ends:
-            return True
-    elif len(names) == 3 and may_hold_nodes and _is_numeric(second) and _is_numeric(third):
-        return False
-    elif len(names) > 3 and not may_hold_nodes:
+    weight_is_near = find_weight(names[:3], ()) is not None
+    numeric = _is_numeric(second), _is_numeric(third)
+    ends_follow = not any(numeric) or (all(numeric) and all(map(is_column_noun, names[1:3])))
+    if not may_hold_nodes and (len(names) > 3 or not weight_is_near):
         return True
+    if ends_follow and not weight_is_near:
+        return True
+    if may_hold_nodes and weight_is_near and len(names) == 3 and all(numeric):
+        return False
     reason = f"cannot tell whether the first of {some_of(names)} holds nodes or only numbers the rows"
     raise Unreadable(f"{reason}; give --columns SOURCE,TARGET", line)
 
