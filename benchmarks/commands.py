@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Ints
-from qacrp_mpi.jit import PACKAGE
-from qacrp_mpi.warmup import compile_kernels
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.compiling import PACKAGE
+from qacrp_mpi.run.warmup import compile_kernels
 
 TIME_OUT = 3600
 

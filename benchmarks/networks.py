@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv
 
-from qacrp_mpi.arrays import Ints
-from qacrp_mpi.graphs.graph import Graph
-from qacrp_mpi.graphs.partitions import read_partition
-from qacrp_mpi.graphs.planted import planted_graph
-from qacrp_mpi.graphs.read import read_graph
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.data.planted import planted_graph
+from qacrp_mpi.reading.graphs import read_graph
+from qacrp_mpi.reading.partitions import read_partition
 
 
 class Network(NamedTuple):

@@ -14,8 +14,8 @@ from benchmarks.paper_figure import draw
 from benchmarks.paper_networks import read_networks
 from benchmarks.paper_runs import FULL, PARTS, QUICK, Plan, Results
 from benchmarks.paper_tables import refreshed, tables
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.graphs.graph import Graph
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.graph import Graph
 
 
 def _parser() -> argparse.ArgumentParser:

@@ -11,7 +11,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from benchmarks.paper_claims import fresh_gains, nats
 from benchmarks.paper_runs import Plan, Results, Trials, best, best_gamma0, log_probs, mean, qa_name
-from qacrp_mpi.arrays import Floats
+from qacrp_mpi.base.arrays import Floats
 
 # Told apart with any colour vision; the line styles do the same in grey.
 _BLUE, _RED, _GREEN, _PURPLE = "#0072b2", "#d55e00", "#009e73", "#cc79a7"

@@ -7,9 +7,9 @@ from pathlib import Path
 
 import networkx as nx
 
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.graphs.graph import Graph
-from qacrp_mpi.graphs.read import read_graph
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.reading.graphs import read_graph
 
 FILE_NAMES = {
     "Netscience": ("netscience.gml", "netscience.zip"),

@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any, NamedTuple, TypedDict
 
 import qacrp_mpi
-from qacrp_mpi.graphs.graph import Graph
+from qacrp_mpi.data.graph import Graph
 
 SCHEDULES = [(beta0, growth) for growth in ("log", "sqrt", "linear") for beta0 in (0.2, 0.4, 0.6)]
 PAPER_SCHEDULE = (0.4, "sqrt")

@@ -10,7 +10,7 @@ import numpy as np
 
 from benchmarks.commands import clustered, measured, print_table, warm_up
 from benchmarks.networks import Network, planted, real
-from qacrp_mpi.agreement import normalized_mutual_information
+from qacrp_mpi.run.agreement import normalized_mutual_information
 
 DEFAULT = "default"
 NAMES = {DEFAULT: "ours, 16 replicas on 2 ranks", "quickest": "ours, `--replicas 1 --sweeps 0`"}

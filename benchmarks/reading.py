@@ -54,7 +54,7 @@ def read_bare(path: Path, style: Style) -> object:
 
 
 def read_ours(path: Path, style: Style) -> object:
-    from qacrp_mpi.graphs.read import read_graph
+    from qacrp_mpi.reading.graphs import read_graph
 
     return read_graph(path, weighted=style.weighted)
 

@@ -14,12 +14,12 @@ from llvmlite import binding
 
 from benchmarks.commands import clustered, launcher, measured, print_table, warm_up
 from benchmarks.networks import Network, planted
-from qacrp_mpi.agreement import normalized_mutual_information
+from qacrp_mpi.run.agreement import normalized_mutual_information
 
 _EXCHANGE = """
 import time, numpy as np
 from mpi4py import MPI
-from qacrp_mpi.ring import Ring
+from qacrp_mpi.ring.exchange import Ring
 ring, seconds = Ring(MPI.COMM_WORLD), []
 for nodes in (1, 10_000, 100_000, 1_000_000):
     seating = np.ones(nodes, np.int32)

@@ -12,8 +12,8 @@ import numpy as np
 
 from benchmarks.commands import print_table
 from benchmarks.networks import real
-from qacrp_mpi.arrays import Floats, Ints, Longs
-from qacrp_mpi.graphs.matrix import Matrix, count_matrix
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.data.matrix import Matrix, count_matrix
 from qacrp_mpi.search import schedules, starts
 from qacrp_mpi.search import sweep as kernels
 from qacrp_mpi.search.restaurant import Restaurant

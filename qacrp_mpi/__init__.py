@@ -5,8 +5,8 @@ The names in `__all__` are the public interface; every submodule is internal.
 
 from typing import TYPE_CHECKING, Any
 
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.version import VERSION as __version__
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from qacrp_mpi.api import cluster, load, score

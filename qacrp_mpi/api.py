@@ -11,11 +11,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Unpack
 
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.job.observer import Observer
+from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.options import ModelOptions, Options, checked
 from qacrp_mpi.result import Result
-from qacrp_mpi.ring import Ring
+from qacrp_mpi.ring.exchange import Ring
+from qacrp_mpi.run.observer import Observer
 
 
 class _Logged(Observer):
@@ -61,7 +61,7 @@ def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Resu
     >>> [sorted(nodes) for nodes in result.communities]
     [[0, 1, 2, 3, 4, 5, 6, 7], [8, 9, 10, 11, 12, 13]]
     """
-    from qacrp_mpi.job.driver import run_job
+    from qacrp_mpi.run.driver import run_job
 
     if comm is not None and not (comm and hasattr(comm, "Idup") and comm.Is_intra()):
         raise InputError(f"comm must be an mpi4py intracommunicator that holds this process, not {comm!r}")
@@ -96,7 +96,7 @@ def score(graph: Any, labels: Any, **options: Unpack[ModelOptions]) -> float:
     >>> score(graph, sides, tau=0.1) > score(graph, [set(graph)], tau=0.1)
     True
     """
-    from qacrp_mpi.job.scoring import score_partition
+    from qacrp_mpi.run.scoring import score_partition
 
     return score_partition(graph, labels, checked(options, ModelOptions), _Logged().note).log_prob
 

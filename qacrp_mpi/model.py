@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints
-from qacrp_mpi.graphs.matrix import Matrix
-from qacrp_mpi.jit import called, inlined, kernel
-from qacrp_mpi.record import LEARNED_RANGE, Auto
+from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.compiling import called, inlined, kernel
+from qacrp_mpi.data.matrix import Matrix
+from qacrp_mpi.data.run import LEARNED_RANGE, Auto
 
 SMALLEST_LEARNED, LARGEST_LEARNED = LEARNED_RANGE
 STIRLING_FROM = 16.0

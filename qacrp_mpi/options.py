@@ -10,8 +10,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from datetime import timedelta
 from typing import Annotated, Any, Literal, NamedTuple, TypedDict, get_type_hints
 
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.graphs.formats import FORMATS
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.reading.format_names import FORMATS
 
 Check = Callable[[Any], Any]  # takes a flag's text or a keyword's value; a ValueError says what is expected
 
@@ -90,6 +90,12 @@ def _path(value: Any) -> str:
     return text
 
 
+def _name(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | numbers.Integral) or value == "":
+        raise ValueError("a name")
+    return str(value)
+
+
 def _anything(value: Any) -> Any:
     """For values that only a reader can judge."""
     return value
@@ -109,6 +115,15 @@ class ModelOptions(TypedDict, total=False):
         "graph", "read edges as two-way", _switch, default=False)]
     weighted: Annotated[bool, Option(
         "graph", "use the weight column or attribute as link counts", _switch, default=False)]
+    weights: Annotated[Literal["auto", "counts"] | None, Option(
+        "graph", "auto takes weights in any unit; counts is --weighted (default: no weights)",
+        _one_of("auto", "counts"), "auto|counts")]
+    count_repeats: Annotated[bool, Option(
+        "graph", "weigh an edge by the number of its rows", _switch, default=False)]
+    relation: Annotated[str | None, Option(
+        "graph", "the column or attribute that gives each edge's type", _name, "COLUMN")]
+    ids: Annotated[str | None, Option(
+        "graph", "the node attribute that names the nodes (default: the file's own ids)", _name, "ATTRIBUTE")]
     bipartite: Annotated[bool, Option(
         "graph", "keep the two sides apart, as left:ID and right:ID", _switch, default=False)]
     format: Annotated[str | None, Option(
@@ -210,6 +225,10 @@ def checked(given: Mapping[str, Any], kind: type = Options) -> dict[str, Any]:
         raise InputError("--resume needs --output DIR, the directory of the run")
     if values.pop("undirected"):
         values["directed"] = False
+    if values["weighted"] and values["weights"] == "auto":
+        raise InputError("--weighted and --weights auto contradict each other; give one of them")
+    if values.pop("weighted") or values["count_repeats"]:
+        values["weights"] = values["weights"] or "counts"
     values["tau"] = values["tau"] or (0.1 if values["paper"] else "auto")
     values["links"] = values["links"] or ("out" if values["paper"] else "both")
     return values

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
-from qacrp_mpi.record import Run
-from qacrp_mpi.summary import describe, summarise
-from qacrp_mpi.text import counted
+from qacrp_mpi.base.text import counted
+from qacrp_mpi.data.run import Run
+from qacrp_mpi.run.summary import describe, summarise
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

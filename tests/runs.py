@@ -4,7 +4,7 @@ import json
 
 import h5py
 
-from qacrp_mpi.graphs.planted import planted_graph
+from qacrp_mpi.data.planted import planted_graph
 
 # Few replicas and sweeps keep it quick; the graph is noisy enough for every replica to go its own way.
 JOB = ("--replicas", "4", "--sweeps", "6", "--seed", "7")

@@ -9,23 +9,10 @@ import qacrp_mpi
 
 PACKAGE = Path(qacrp_mpi.__file__).parent
 LAYERS = [
-    *("__main__", "__init__", "cli", "api", "result", "report", "job", "storage", "summary", "agreement"),
-    *(
-        "options",
-        "warmup",
-        "anneal",
-        "crew",
-        "ring",
-        "launcher",
-        "search",
-        "model",
-        "jit",
-        "record",
-        "graphs",
-    ),
-    *("text", "errors", "arrays", "version"),
+    *("__main__", "warmup", "__init__", "cli", "api", "result", "report", "run", "storage", "options"),
+    *("ring", "search", "model", "reading", "data", "base"),
 ]
-HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"launcher", "ring"}}
+HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"ring"}}
 
 
 def imports():
@@ -40,7 +27,7 @@ def imports():
 
 def test_imports_run_down_the_layers():
     own = {(part, name[1]) for part, name in imports() if name[0] == "qacrp_mpi"}
-    assert ("anneal", "search") in own
+    assert ("ring", "search") in own
     assert {(part, used) for part, used in own if LAYERS.index(used) < LAYERS.index(part)} == set()
 
 

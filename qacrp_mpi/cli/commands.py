@@ -5,11 +5,11 @@ import shlex
 from pathlib import Path
 from typing import Any
 
+from qacrp_mpi.base.text import printable
 from qacrp_mpi.cli.console import Console
+from qacrp_mpi.data.run import Run
 from qacrp_mpi.options import ModelOptions, checked
-from qacrp_mpi.record import Run
-from qacrp_mpi.ring import Ring
-from qacrp_mpi.text import printable
+from qacrp_mpi.ring.exchange import Ring
 
 
 def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
@@ -17,10 +17,10 @@ def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
     source = values.pop("graph")
     options = ring.from_root(lambda: checked(values))
 
-    from qacrp_mpi.job.driver import run_job
+    from qacrp_mpi.run.driver import run_job
 
     if source is None and ring.rank == 0:
-        from qacrp_mpi.graphs.planted import example
+        from qacrp_mpi.data.planted import example
 
         source, planted = example()
         options["truth"] = options["truth"] or planted
@@ -29,7 +29,7 @@ def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
 
 
 def _tell(run: Run, directory: Path, options: dict[str, Any], console: Console) -> bool:
-    from qacrp_mpi.summary import describe
+    from qacrp_mpi.run.summary import describe
 
     folder = _as_argument(directory)
     if not run.progress.finished:
@@ -47,7 +47,7 @@ def _as_argument(path: Path) -> str:
 
 
 def score(values: dict[str, Any], console: Console) -> None:
-    from qacrp_mpi.job.scoring import score_partition
+    from qacrp_mpi.run.scoring import score_partition
 
     graph, clusters = values.pop("graph"), values.pop("clusters")
     fit = score_partition(graph, clusters, checked(values, ModelOptions), console.note)

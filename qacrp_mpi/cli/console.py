@@ -5,9 +5,9 @@ import os
 import sys
 import time
 
-from qacrp_mpi.errors import OutputError
-from qacrp_mpi.job.observer import Observer
-from qacrp_mpi.text import printable
+from qacrp_mpi.base.errors import OutputError
+from qacrp_mpi.base.text import printable
+from qacrp_mpi.run.observer import Observer
 
 _BAR_WIDTH, _LOG_LINES, _LONGEST_SILENCE = 20, 5, 30.0
 

@@ -4,9 +4,9 @@ import argparse
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from qacrp_mpi.errors import InputError
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.version import VERSION
 from qacrp_mpi.options import ModelOptions, Options, described, flag
-from qacrp_mpi.version import VERSION
 
 _EPILOG = """\
 other commands:

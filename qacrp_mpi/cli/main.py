@@ -7,10 +7,10 @@ import sys
 import time
 from collections.abc import Sequence
 
+from qacrp_mpi.base.errors import InputError, OutputError
 from qacrp_mpi.cli.flags import parse
 from qacrp_mpi.cli.signals import StoppableConsole
-from qacrp_mpi.errors import InputError, OutputError
-from qacrp_mpi.launcher import launched_rank, launched_world, refuse_forwarded_input
+from qacrp_mpi.ring.launcher import launched_rank, launched_world, refuse_forwarded_input
 
 FINISHED, FAILED, BAD_INPUT, STOPPED_EARLY = 0, 1, 2, 75
 
@@ -44,7 +44,7 @@ def _run(arguments: Sequence[str], console: StoppableConsole) -> int:
         console.listen()
 
     from qacrp_mpi.cli import commands  # with them comes numpy, which `--help` need not wait for
-    from qacrp_mpi.ring import Ring
+    from qacrp_mpi.ring.exchange import Ring
 
     ring = Ring(launched_world())
     with ring.failing_together():
@@ -62,6 +62,6 @@ def _leave_together() -> None:
         time.sleep(3 if launched_rank() else 0)  # with no MPI between them, a head start is all there is
         return
     if world is not None:
-        from qacrp_mpi.ring import Ring
+        from qacrp_mpi.ring.exchange import Ring
 
         Ring(world).anyone(True)

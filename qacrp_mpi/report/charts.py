@@ -7,12 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
-from qacrp_mpi.arrays import Floats
-from qacrp_mpi.record import Run, SweepRecord
+from qacrp_mpi.base.arrays import Floats
+from qacrp_mpi.data.run import Run, SweepRecord
 from qacrp_mpi.report.findings import SURE, signed
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.report.style import ACCENT, FAINT, HALF, INK, WIDE, colour, new_figure
-from qacrp_mpi.summary import link_noun
+from qacrp_mpi.run.summary import link_noun
 
 _MOST_BARS = 60
 _WARNING = "#d55e00"

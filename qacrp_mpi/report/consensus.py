@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.agreement import adjusted_mutual_information
-from qacrp_mpi.arrays import Floats, Longs
-from qacrp_mpi.record import Run
+from qacrp_mpi.base.arrays import Floats, Longs
+from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.structure import Structure
+from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 # The cost is nodes × replicas², and a sample this large is good to about the second decimal.
 _MOST_NODES = 20_000

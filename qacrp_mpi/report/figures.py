@@ -2,7 +2,7 @@
 
 from matplotlib.figure import Figure
 
-from qacrp_mpi.record import Run
+from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.charts import draw_certainty, draw_sizes, draw_trace
 from qacrp_mpi.report.consensus import Consensus, compare_replicas
 from qacrp_mpi.report.matrices import draw_adjacency, draw_blocks, draw_replicas

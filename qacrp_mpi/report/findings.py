@@ -4,10 +4,10 @@ import math
 from collections import Counter
 from typing import Any
 
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.report.roles import Profile, Role
 from qacrp_mpi.report.structure import Structure
-from qacrp_mpi.summary import link_noun, places_of_unlinked
-from qacrp_mpi.text import counted
+from qacrp_mpi.run.summary import link_noun, places_of_unlinked
 
 SURE = 0.9  # a node below this probability is called uncertain
 _WEAK_GAIN = 5.0  # nats: odds of about 150 to 1

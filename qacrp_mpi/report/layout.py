@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from numpy.typing import NDArray
 
-from qacrp_mpi.arrays import Floats
+from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.report.structure import Structure
 
 Points = NDArray[np.complex128]

@@ -5,7 +5,7 @@ from typing import Any
 
 from matplotlib.font_manager import FontProperties, findfont, fontManager, get_font
 
-from qacrp_mpi.text import escaped, printable, shortened
+from qacrp_mpi.base.text import escaped, printable, shortened
 
 _HOUSE_FONT = "DejaVu Sans"  # comes with matplotlib
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
 
-from qacrp_mpi.arrays import Floats
+from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.report.consensus import Consensus
 from qacrp_mpi.report.lettering import lettering
 from qacrp_mpi.report.structure import Links, Structure

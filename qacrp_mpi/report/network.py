@@ -8,13 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Wedge
 from matplotlib.transforms import Bbox
 
-from qacrp_mpi.arrays import Floats
+from qacrp_mpi.base.arrays import Floats
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.report.layout import Discs, Points, place_clusters, place_nodes
 from qacrp_mpi.report.lettering import lettering
 from qacrp_mpi.report.roles import Profile, profile_clusters
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.report.style import INK, MUTED, WIDE, colour, new_figure
-from qacrp_mpi.text import counted
 
 MOST_DISCS = 60
 _MOST_NODES, _MOST_EDGES = 2_200, 30_000

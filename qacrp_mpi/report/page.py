@@ -6,7 +6,8 @@ from typing import NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from matplotlib.figure import Figure
 
-from qacrp_mpi.record import Run
+from qacrp_mpi.base.text import counted, printable, shortened
+from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.consensus import CLOSE, advice, compare_replicas, verdict
 from qacrp_mpi.report.figures import draw_measured
 from qacrp_mpi.report.findings import certainty, findings, percent, signed
@@ -15,8 +16,7 @@ from qacrp_mpi.report.roles import MEANINGS, profile_clusters
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.style import HALF, colour, compact, png
 from qacrp_mpi.report.tables import cluster_rows, setting_rows, uncertain_rows
-from qacrp_mpi.summary import stopping_point, summarise
-from qacrp_mpi.text import counted, printable, shortened
+from qacrp_mpi.run.summary import stopping_point, summarise
 
 _MOST_ROWS = 2_000
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from qacrp_mpi.arrays import Floats
+from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.report.structure import Structure
 
 _ONE_WAY = 0.8  # of a source's links go out, and of a sink's come in

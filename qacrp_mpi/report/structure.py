@@ -7,9 +7,9 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from qacrp_mpi.arrays import Bools, Floats, Ints, Longs
-from qacrp_mpi.record import Run
-from qacrp_mpi.summary import without_links
+from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.data.run import Run
+from qacrp_mpi.run.summary import without_links
 
 
 class Links(NamedTuple):

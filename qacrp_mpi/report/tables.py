@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.report.roles import Profile, Share, largest_shares
 from qacrp_mpi.report.structure import Structure
-from qacrp_mpi.summary import link_noun
-from qacrp_mpi.text import counted
+from qacrp_mpi.run.summary import link_noun
 
 _MEMBERS = 4
 _UNCERTAIN_NODES = 20

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qacrp_mpi.arrays import Ints
-from qacrp_mpi.errors import InputError
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.search import beam_scores
 from qacrp_mpi.search.beam_scores import Beam, Columns, Constants, Extensions, Scratch, Settled
 from qacrp_mpi.search.rows import Customers

@@ -10,8 +10,8 @@ are *settled*, and counted once for all. A table is named after its first custom
 import math
 from typing import NamedTuple
 
-from qacrp_mpi.arrays import Floats, Ints, Longs
-from qacrp_mpi.jit import called, kernel
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.compiling import called, kernel
 from qacrp_mpi.model import log_rising, log_rising_given
 from qacrp_mpi.search.rows import Rows
 

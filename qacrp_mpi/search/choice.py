@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints
-from qacrp_mpi.jit import at, called, inlined, whole
+from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.compiling import at, called, inlined, whole
+from qacrp_mpi.base.lanes import HUGE_ODDS, LANES, bound_lanes, short_loop
 from qacrp_mpi.search.gains import ALL_TABLES, Desk
-from qacrp_mpi.search.lanes import HUGE_ODDS, LANES, bound_lanes, short_loop
 from qacrp_mpi.search.seatings import UNSEATED
 from qacrp_mpi.search.tables import Tables, joining, opening
 

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints, Longs, Naturals
-from qacrp_mpi.jit import at, called, inlined, kernel, whole
+from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
+from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
+from qacrp_mpi.base.lanes import LANES, prefetch, short_loop
 from qacrp_mpi.model import Multiset, log_rising
-from qacrp_mpi.search.lanes import LANES, prefetch, short_loop
 from qacrp_mpi.search.rows import Rows
 
 CELL = np.dtype([("table", np.uint32), ("count", np.uint32)], align=True)

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Longs, Naturals
-from qacrp_mpi.jit import at, inlined, whole
+from qacrp_mpi.base.arrays import Floats, Longs, Naturals
+from qacrp_mpi.base.compiling import at, inlined, whole
+from qacrp_mpi.base.lanes import LANES, add_lanes, copy_lanes, short_loop
 from qacrp_mpi.search.counts import CELL, PADDING, TRACE, Counts, growth
-from qacrp_mpi.search.lanes import LANES, add_lanes, copy_lanes, short_loop
 from qacrp_mpi.search.rows import Rows
 
 ALL_TABLES = -1  # in place of the number of tables listed

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qacrp_mpi.arrays import Ints
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.search import starts, trials
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from qacrp_mpi.arrays import Ints
-from qacrp_mpi.record import Settings
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.data.run import Settings
 from qacrp_mpi.search.rows import Customers
 
 

@@ -5,12 +5,12 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints
+from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.lanes import LANES
 from qacrp_mpi.model import Multiset, Tally
 from qacrp_mpi.search.choice import GREEDY, Rule
 from qacrp_mpi.search.counts import PADDING, column_counts, count_multiset, empty_counts, fill, link_curve
 from qacrp_mpi.search.gains import empty_desk
-from qacrp_mpi.search.lanes import LANES
 from qacrp_mpi.search.rows import Customers, Rows, blocks_of, grouped
 from qacrp_mpi.search.seatings import UNSEATED, renumbered
 from qacrp_mpi.search.sweep import sweep

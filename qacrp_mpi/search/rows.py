@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Bools, Floats, Ints, Longs, Naturals
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.graphs.matrix import Matrix
-from qacrp_mpi.jit import at, kernel
-from qacrp_mpi.search.lanes import prefetch, short_loop
+from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs, Naturals
+from qacrp_mpi.base.compiling import at, kernel
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.lanes import prefetch, short_loop
+from qacrp_mpi.data.matrix import Matrix
 
 _LARGEST_COUNT = 2.0**30
 _TOLERATED_ROUNDING = 0.02  # of a row's weight, or of one link if that is more

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from qacrp_mpi.arrays import Ints
+from qacrp_mpi.base.arrays import Ints
 
 _GROWTH = {"sqrt": math.sqrt, "log": math.log1p, "linear": float}
 

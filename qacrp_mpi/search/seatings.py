@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from qacrp_mpi.arrays import Ints, Longs
-from qacrp_mpi.jit import kernel
+from qacrp_mpi.base.arrays import Ints, Longs
+from qacrp_mpi.base.compiling import kernel
 from qacrp_mpi.search.rows import grouped
 
 UNSEATED = -1

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi import model
-from qacrp_mpi.arrays import Ints
-from qacrp_mpi.record import Best, Replica
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.data.run import Best, Replica
 from qacrp_mpi.search import moves, starts
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant

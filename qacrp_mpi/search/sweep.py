@@ -2,12 +2,12 @@
 
 import math
 
-from qacrp_mpi.arrays import Ints
-from qacrp_mpi.jit import at, inlined, kernel, whole
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.compiling import at, inlined, kernel, whole
+from qacrp_mpi.base.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.search.choice import NEW_TABLE, UNDECIDED, Rule, can_be_bounded, choose, choose_quickly, weigh
 from qacrp_mpi.search.counts import PADDING, TRACE, Counts, fetch_ahead
 from qacrp_mpi.search.gains import ALL_TABLES, Desk, add_gains, add_unit_gains_wide
-from qacrp_mpi.search.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.search.rows import Rows
 from qacrp_mpi.search.seatings import UNSEATED
 from qacrp_mpi.search.tables import Tables, move

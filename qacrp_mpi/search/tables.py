@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from qacrp_mpi.arrays import Floats, Ints
-from qacrp_mpi.jit import at, called, inlined, kernel, whole
+from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
 from qacrp_mpi.model import log_rising, log_rising_given
 from qacrp_mpi.search.counts import Counts, fetch_ahead, shift
 from qacrp_mpi.search.rows import Rows

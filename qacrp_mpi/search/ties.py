@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints, Longs
-from qacrp_mpi.jit import at, inlined, kernel, whole
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.compiling import at, inlined, kernel, whole
+from qacrp_mpi.base.lanes import LANES, add_scaled_lanes, short_loop
 from qacrp_mpi.search.counts import TRACE
 from qacrp_mpi.search.gains import ALL_TABLES, Desk, add_gain
-from qacrp_mpi.search.lanes import LANES, add_scaled_lanes, short_loop
 
 
 class Coupling(NamedTuple):

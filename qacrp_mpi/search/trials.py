@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qacrp_mpi.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import UNSEATED, cut, renumbered
 

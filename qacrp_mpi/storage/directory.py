@@ -8,8 +8,8 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.record import Run
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.run import Run
 from qacrp_mpi.storage import runfile
 from qacrp_mpi.storage.files import replace_file
 

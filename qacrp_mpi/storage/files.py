@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable
 from pathlib import Path
 
-from qacrp_mpi.errors import OutputError
+from qacrp_mpi.base.errors import OutputError
 
 
 def replace_file(

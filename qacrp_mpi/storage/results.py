@@ -3,17 +3,19 @@
 import csv
 import io
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
+from typing import Any
 
-from qacrp_mpi.graphs.formulas import guard
-from qacrp_mpi.record import Run
+from qacrp_mpi.base.formulas import guard
+from qacrp_mpi.data.run import Run
 from qacrp_mpi.storage.directory import CLUSTERS, SUMMARY
 from qacrp_mpi.storage.files import replace_file
-from qacrp_mpi.summary import summarise
 
 
-def write_results(directory: Path, run: Run, *, raw_ids: bool, note: Callable[[str], None]) -> None:
+def write_results(
+    directory: Path, run: Run, summary: Mapping[str, Any], *, raw_ids: bool, note: Callable[[str], None]
+) -> None:
     ids = [str(node) for node in run.graph.nodes]
     cells = ids if raw_ids else [guard(text) for text in ids]
     if guarded := sum(cell != text for cell, text in zip(cells, ids, strict=True)):
@@ -29,4 +31,4 @@ def write_results(directory: Path, run: Run, *, raw_ids: bool, note: Callable[[s
     order = zip(cells, run.answer.clusters.tolist(), probabilities, strict=True)
     writer.writerows(order)
     replace_file(directory / CLUSTERS, table.getvalue().encode(errors="backslashreplace"))
-    replace_file(directory / SUMMARY, (json.dumps(summarise(run), indent=2, allow_nan=False) + "\n").encode())
+    replace_file(directory / SUMMARY, (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode())

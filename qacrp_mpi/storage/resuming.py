@@ -5,9 +5,9 @@ from dataclasses import asdict
 
 import numpy as np
 
-from qacrp_mpi.graphs.graph import Graph, Partition
+from qacrp_mpi.data.graph import Graph, Partition
+from qacrp_mpi.data.run import Run, Settings
 from qacrp_mpi.options import flag
-from qacrp_mpi.record import Run, Settings
 from qacrp_mpi.storage.runfile import fingerprint
 
 

@@ -14,9 +14,9 @@ import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.graphs.graph import Graph, Partition
-from qacrp_mpi.record import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.graph import Graph, Partition
+from qacrp_mpi.data.run import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
 from qacrp_mpi.storage import nodes
 
 FORMAT, FORMAT_VERSION = "qacrp_mpi run", 1

@@ -5,8 +5,8 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from qacrp_mpi.graphs.graph import Graph, Partition
-from qacrp_mpi.record import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
+from qacrp_mpi.data.graph import Graph, Partition
+from qacrp_mpi.data.run import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
 
 SETTINGS = Settings(
     method="qa",

@@ -6,7 +6,7 @@ from qacrp_mpi.report.consensus import advice, compare_replicas, verdict
 from qacrp_mpi.report.findings import certainty, findings
 from qacrp_mpi.report.roles import profile_clusters
 from qacrp_mpi.report.structure import measure
-from qacrp_mpi.summary import summarise
+from qacrp_mpi.run.summary import summarise
 from tests.report.runs import make_run, two_triangles
 
 AT_ODDS = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 2, 2]]

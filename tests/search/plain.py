@@ -5,10 +5,10 @@ from itertools import combinations
 
 import numpy as np
 
-from qacrp_mpi.anneal import Annealer
-from qacrp_mpi.graphs.matrix import Matrix
-from qacrp_mpi.record import Settings
-from qacrp_mpi.ring import Ring
+from qacrp_mpi.data.matrix import Matrix
+from qacrp_mpi.data.run import Settings
+from qacrp_mpi.ring.anneal import Annealer
+from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.rows import customers_of
 

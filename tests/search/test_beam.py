@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import qacrp_mpi
-from qacrp_mpi.errors import InputError
-from qacrp_mpi.graphs.matrix import Matrix
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.matrix import Matrix
 from qacrp_mpi.search import beam
 from qacrp_mpi.search.beam import beam_search
 from qacrp_mpi.search.rows import customers_of

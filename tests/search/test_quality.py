@@ -6,9 +6,9 @@ import pytest
 
 import qacrp_mpi
 from qacrp_mpi import model
-from qacrp_mpi.agreement import adjusted_mutual_information
-from qacrp_mpi.graphs.matrix import count_matrix
-from qacrp_mpi.graphs.planted import planted_graph
+from qacrp_mpi.data.matrix import count_matrix
+from qacrp_mpi.data.planted import planted_graph
+from qacrp_mpi.run.agreement import adjusted_mutual_information
 from qacrp_mpi.search.seatings import renumbered
 from tests.search import plain
 

@@ -1,0 +1,1 @@
+"""What every other part uses: errors, array types, compiling and text."""

@@ -1,0 +1,125 @@
+"""How kernels are compiled, and where the machine code is kept."""
+
+import atexit
+import contextlib
+import hashlib
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from llvmlite import binding
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+PACKAGE = Path(__file__).parent.parent
+
+# Kernels allocate nothing, so they need no reference counts: those cost more than a short row's whole work.
+_FLAGS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_LOADS_WITHOUT_COMPILER = {(0, 68)}
+_njit: Any = numba.njit
+_config: Any = numba.config
+
+# Casts for kernels. An unsigned index spares the test for a negative one; one signed type for all other
+# integers spares compiling a function once per type.
+at = cast(Callable[[Any], int], np.uint64)
+whole = cast(Callable[[Any], int], np.int64)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    users_choice = _config.CACHE_DIR
+    _config.CACHE_DIR = str(cache_directory())
+    try:
+        dispatcher = _njit(cache=True, **_FLAGS)(function)
+    finally:
+        _config.CACHE_DIR = users_choice
+    if numba.version_info.short in _LOADS_WITHOUT_COMPILER and not _config.DISABLE_JIT:
+        _load_without_compiler(dispatcher._cache)
+    return cast(Function, dispatcher)
+
+
+def _load_without_compiler(store: Any) -> None:
+    """numba readies its whole compiler, SciPy included, before it reads its cache: a third of a short run.
+
+    Kernels that allocate nothing need none of it. This reaches into numba, so only tried releases get it.
+    """
+
+    def load(signature: Any, context: Any) -> Any:
+        with contextlib.suppress(OSError):
+            return store._load_overload(signature, context)
+
+    store.load_overload = load
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function that only kernels call, into each of them."""
+    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+def called(function: Function) -> Function:
+    """Compile a function that only kernels call, and that is too long or too rare to copy into each."""
+    return cast(Function, _njit(no_cpython_wrapper=True, **_FLAGS)(function))
+
+
+@cache
+def cache_directory() -> Path:
+    """The first writable home for machine code, filled from the install's own if that one is read-only."""
+    name = f"qacrp-kernels-{_build_digest()}"
+    installed = PACKAGE / "__pycache__" / name
+    for home in _homes():
+        directory = home / name
+        with contextlib.suppress(OSError):
+            directory.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=directory).close()
+            if directory != installed and installed.is_dir() and not any(directory.iterdir()):
+                _adopt(installed, directory)
+            return directory
+    raise OSError("no writable folder for compiled code: set NUMBA_CACHE_DIR to one")
+
+
+def _homes() -> Iterator[Path]:
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen)
+    yield PACKAGE / "__pycache__"
+    user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
+    if user_cache.is_absolute():
+        yield user_cache / "qacrp_mpi"
+    shared = Path(tempfile.gettempdir()) / f"qacrp_mpi-{os.getuid()}"
+    with contextlib.suppress(OSError):
+        shared.mkdir(mode=0o700, exist_ok=True)
+        status = shared.lstat()
+        # Cached code is run, so nobody else may have been able to write it.
+        if status.st_uid == os.getuid() and not status.st_mode & 0o022:
+            yield shared
+    private = tempfile.mkdtemp(prefix="qacrp_mpi-")
+    atexit.register(shutil.rmtree, private, ignore_errors=True)
+    yield Path(private)
+
+
+def _adopt(installed: Path, directory: Path) -> None:
+    """Copy aside and rename, so that ranks doing this at once never see half a copy."""
+    with tempfile.TemporaryDirectory(dir=directory.parent) as staging, contextlib.suppress(OSError):
+        copy = Path(staging) / "copy"
+        for source in installed.rglob("*"):
+            if source.is_file():
+                target = copy / source.relative_to(installed)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                shutil.copyfile(source, target)
+        copy.rename(directory)
+
+
+def _build_digest() -> str:
+    """numba checks only a kernel's own file for changes, but ours call each other across files."""
+    processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
+    digest = hashlib.sha256(f"{sys.version} {numba.__version__} {processor} {PACKAGE}".encode())
+    for part in ("base", "models", "search"):
+        for path in sorted((PACKAGE / part).rglob("*.py")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,1 @@
+"""Plain records: graphs, features, partitions and runs."""

@@ -1,0 +1,55 @@
+"""From a graph to the count matrix A, which is all that the search sees."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.graph import Graph
+
+_LIGHTEST, _HEAVIEST = 1e-12, 1e12  # beyond, log p has no digits left to tell partitions apart
+
+
+class Matrix(NamedTuple):
+    """Compressed rows: row i is entries starts[i] to starts[i + 1], by rising column."""
+
+    starts: Longs
+    columns: Ints
+    weights: Floats | None  # None when every entry is 1
+    width: int  # V
+
+    @property
+    def height(self) -> int:
+        return len(self.starts) - 1
+
+
+def count_matrix(graph: Graph, links: str) -> Matrix:
+    """Row i holds node i's links: `out`, `in`, or `both` side by side. Undirected graphs have one kind."""
+    size = width = len(graph.nodes)
+    source, target, weight = graph.source, graph.target, graph.weight
+    if weight is not None and len(weight) and not _LIGHTEST <= weight.max() <= _HEAVIEST:
+        raise InputError(
+            f"the largest weight is {weight.max():g}, but weights count links, so it must be from "
+            f"{_LIGHTEST:g} to {_HEAVIEST:g}: rescale them, or leave out --weighted"
+        )
+    if not graph.directed:
+        proper = source != target
+        rows, columns = [source, target[proper]], [target, source[proper]]
+        weights = None if weight is None else np.concatenate([weight, weight[proper]])
+    elif links == "both":
+        rows, columns, width = [source, target], [target, source + size], 2 * size
+        weights = None if weight is None else np.concatenate([weight, weight])
+    else:
+        rows, columns = ([source], [target]) if links == "out" else ([target], [source])
+        weights = weight
+    keys = np.concatenate(rows, dtype=np.int64)
+    keys <<= 32
+    keys |= np.concatenate(columns)
+    if weights is None:
+        keys.sort()
+    else:
+        order = np.argsort(keys)
+        keys, weights = keys[order], weights[order]
+    starts = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
+    return Matrix(starts, keys.astype(np.int32), weights, width)

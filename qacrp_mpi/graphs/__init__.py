@@ -1,1 +1,0 @@
-"""Files and objects in; ids and a count matrix out."""

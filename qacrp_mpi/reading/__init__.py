@@ -1,0 +1,1 @@
+"""Files and objects in; graphs, features and partitions out."""

@@ -1,0 +1,1 @@
+"""From a path to lines of text: unpacking and decoding."""

@@ -1,0 +1,1 @@
+"""Graph files with a grammar of their own."""

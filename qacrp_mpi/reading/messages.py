@@ -1,0 +1,41 @@
+"""Put the user's text into one-line messages, safely."""
+
+from collections.abc import Sequence
+
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.text import printable
+
+# A line number, words such as "row 3", or the two ends of an edge.
+Place = int | str | tuple[object, object] | None
+
+_LONGEST_QUOTE = 60
+_MOST_NAMED = 5
+
+
+class Unreadable(InputError):
+    """A fault that a reader found. The entry point adds the name of the file."""
+
+    def __init__(self, reason: str, place: Place = None) -> None:
+        super().__init__(reason)
+        if isinstance(place, tuple):
+            place = f"edge from {quoted(place[0])} to {quoted(place[1])}"
+        self.place = f"line {place}" if isinstance(place, int) else place
+
+    def in_source(self, name: str) -> InputError:
+        where = f"{name}, {self.place}" if self.place else name
+        return InputError(printable(f"{where}: {self}", reveal=True))
+
+
+def quoted(value: object) -> str:
+    """The value's text in quotes, escaped and cut to a readable length."""
+    text = value.decode(errors="replace") if isinstance(value, bytes) else str(value)
+    if len(text) > _LONGEST_QUOTE:
+        text = text[:_LONGEST_QUOTE] + "..."
+    return f"'{printable(text, reveal=True)}'"
+
+
+def some_of(values: Sequence[object]) -> str:
+    """Name the first few values and count the rest."""
+    named = ", ".join(quoted(value) for value in values[:_MOST_NAMED])
+    rest = len(values) - _MOST_NAMED
+    return f"{named} and {rest:,} more" if rest > 0 else named

@@ -1,0 +1,162 @@
+"""Read long runs of regular lines with pyarrow. Anything unusual is handed back to the row-by-row reader."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.csv
+
+from qacrp_mpi.reading.limits import MAX_LINE_BYTES
+from qacrp_mpi.reading.tables.batch import Batch
+from qacrp_mpi.reading.tables.buffers import one_string, take, values_of
+from qacrp_mpi.reading.tables.id_cache import IdCache
+from qacrp_mpi.reading.tables.layout import EDGE_TYPES
+from qacrp_mpi.reading.tables.plan import Plan
+from qacrp_mpi.reading.tables.rows import PADDING, Cursor
+
+_MOST_COLUMNS = 256
+
+
+class _Irregular(Exception):
+    """The piece needs the row-by-row reader."""
+
+
+class BulkReader:
+    def __init__(self, plan: Plan, numbering: dict[str, int]) -> None:
+        self._plan, self._ids = plan, IdCache(numbering)
+
+    def read(self, cursor: Cursor, stop: int) -> Batch | None:
+        """Read the lines up to `stop`, or return None and leave the cursor where it is."""
+        piece = cursor.data[cursor.offset : stop]
+        try:
+            _require(len(piece) <= MAX_LINE_BYTES)
+            columns = self._split(piece)
+            source, target = self._ends(columns)
+            weights, has_weights = self._weights(columns)
+            types = self._types(columns)
+        except (_Irregular, pa.ArrowInvalid):
+            return None
+        cursor.skip_to(stop)
+        return Batch(self._ids.number(source), self._ids.number(target), weights, types, has_weights)
+
+    def _split(self, piece: bytes) -> list[Any]:
+        plan, separator = self._plan, self._plan.dialect.separator
+        if plan.dialect.attributes or (separator == " " and b'"' not in piece):
+            _require(separator == " " and not (b"#" in piece and re.search(rb"[ \t]#+(?:\s|$)", piece)))
+            columns = _split_at_blanks(piece, 2 if plan.dialect.attributes else None)
+        else:
+            columns = _split_at_separator(piece, separator)
+        if b"#" in piece or b"%" in piece or b"//" in piece:
+            comment = r"^([#%]+|//)([\s\pZ\pC]|$)" if plan.marks_are_ids else "^([#%]|//)"
+            _require(not _any_match(columns[0], comment))
+        _require(len(columns) > max(role or 0 for role in plan.roles) or plan.optional_weight)
+        _require(len(columns) >= 2 and all(_longest(extra) == 0 for extra in columns[plan.width :]))
+        return columns
+
+    def _ends(self, columns: list[Any]) -> tuple[Any, Any]:
+        plan = self._plan
+        source, target = columns[plan.roles.source], columns[plan.roles.target]
+        _require(_shortest(source) > 0 and _shortest(target) > 0)
+        if plan.header:
+            name = one_string(plan.header[plan.roles.source].encode())[0]
+            _require(not pc.any(pc.equal(source, name)).as_py())
+        if plan.dialect.attributes:
+            _require(not _any_match(source, '^["{]') and not _any_match(target, '^["{]'))
+        return source, target
+
+    def _weights(self, columns: list[Any]) -> tuple[np.ndarray, bool]:
+        plan = self._plan
+        if plan.roles.weight is None or plan.roles.weight >= len(columns):
+            _require(plan.numbers is None)
+            return np.empty(0), False
+        texts = columns[plan.roles.weight]
+        if plan.dialect.attributes:
+            if _all_match(texts, r"^\{\}$"):
+                _require(plan.numbers is None)
+                return np.empty(0), False
+            _require(plan.attribute == "weight" and _all_match(texts, r"^\{'weight': [-+.0-9e]+\}$"))
+            texts = pc.utf8_slice_codeunits(texts, len("{'weight': "), -1)
+        if plan.numbers is None:
+            _require(not plan.optional_weight or _all_match(texts, _number_pattern("[.,]", "-?")))
+            return np.empty(0), _longest(texts) > 0
+        mark = plan.numbers.mark
+        _require(_all_match(texts, _number_pattern(f"[{mark}]") if mark else "^[0-9]+$"))
+        if mark == ",":
+            texts = pc.replace_substring(texts, ",", ".")
+        weights = values_of(pc.cast(texts, pa.float64()), np.float64).copy()
+        _require(bool(np.isfinite(weights).all()))
+        return weights, True
+
+    def _types(self, columns: list[Any]) -> np.ndarray:
+        if self._plan.roles.edge_type is None:
+            return np.empty(0, dtype=np.int8)
+        coded = columns[self._plan.roles.edge_type].dictionary_encode()
+        words = [word.lower() for word in coded.dictionary.to_pylist()]
+        _require(set(words) <= EDGE_TYPES.keys())
+        return np.array([EDGE_TYPES[word] for word in words], dtype=np.int8)[
+            values_of(coded.indices, np.int32)
+        ]
+
+
+def _split_at_blanks(piece: bytes, most_splits: int | None) -> list[Any]:
+    lines = pc.split_pattern(one_string(piece.replace(b"\r", b"\n")), "\n").flatten()
+    lines = pc.utf8_trim(lines, PADDING)
+    lines = lines.filter(pc.cast(pc.binary_length(lines), pa.bool_()))
+    _require(len(lines) > 0)
+    rows = pc.ascii_split_whitespace(lines, max_splits=most_splits)
+    widths = values_of(pc.list_value_length(rows), np.int32)
+    width, cells = int(widths[0]), rows.flatten()
+    _require(width <= _MOST_COLUMNS and bool((widths == width).all()))
+    if not piece.isascii():
+        cells = pc.utf8_trim(cells, PADDING)
+    return [take(cells, np.arange(column, len(cells), width)) for column in range(width)]
+
+
+def _split_at_separator(piece: bytes, separator: str) -> list[Any]:
+    has_quotes = b'"' in piece
+    if has_quotes:
+        # pyarrow forgives stray quotes and forgets which cells had them, so only tidy lines may pass.
+        mark = rf"\x{ord(separator):02x}"
+        inner = rf'[^"\r\n{mark}]' if separator != " " else r'[^"\s\x0b#]'
+        edge = rf'[^"\r\n{mark}{PADDING}#]'
+        bare = f"{edge}(?:{inner}*{edge})?"
+        cell = rf'(?:"(?:[^"\r\n]|"")*"|{bare}){"" if separator == " " else "?"}'
+        line = f"(?:{cell}(?:{mark}{cell})*)?"
+        _require(_all_match(one_string(piece), rf"\A{line}(?:[\r\n]{line})*\z"))
+    _require(not piece.startswith(b"\xef\xbb\xbf"))
+    table = pyarrow.csv.read_csv(
+        pa.BufferReader(piece),
+        pyarrow.csv.ReadOptions(use_threads=False, autogenerate_column_names=True, block_size=len(piece) + 1),
+        pyarrow.csv.ParseOptions(delimiter=separator),
+        pyarrow.csv.ConvertOptions(column_types={f"f{index}": pa.string() for index in range(_MOST_COLUMNS)}),
+    )
+    _require(table.num_columns <= _MOST_COLUMNS and table.num_rows > 0)
+    columns = [pa.concat_arrays(column.chunks) for column in table.columns]
+    return columns if has_quotes else [pc.utf8_trim(column, PADDING) for column in columns]
+
+
+def _number_pattern(mark: str, sign: str = "") -> str:
+    return rf"^{sign}([0-9]+({mark}[0-9]*)?|{mark}[0-9]+)([eE][+-]?[0-9]+)?$"
+
+
+def _require(condition: bool) -> None:
+    if not condition:
+        raise _Irregular
+
+
+def _any_match(texts: Any, pattern: str) -> bool:
+    return bool(pc.any(pc.match_substring_regex(texts, pattern)).as_py())
+
+
+def _all_match(texts: Any, pattern: str) -> bool:
+    return bool(pc.all(pc.match_substring_regex(texts, pattern)).as_py())
+
+
+def _shortest(texts: Any) -> int:
+    return int(pc.min(pc.binary_length(texts)).as_py())
+
+
+def _longest(texts: Any) -> int:
+    return int(pc.max(pc.binary_length(texts)).as_py())

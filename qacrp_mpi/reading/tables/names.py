@@ -1,0 +1,135 @@
+"""What people call the columns of an edge table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
+from qacrp_mpi.reading.tables.columns import Column
+from qacrp_mpi.reading.weights import WEIGHT_NAMES
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# Words for the two ends of an edge, best first. The first few are hardly ever ids.
+_SURE_ENDS = (
+    (_words("source src"), _words("target tgt trg dst dest destination")),
+    (_words("from"), _words("to")),
+    (_words("sender"), _words("receiver recipient")),
+    (_words("origin orig"), _words("destination dest")),
+)
+_LIKELY_ENDS = (
+    *(
+        ((first,), (second,))
+        for first, _, second in (
+            pair.partition("/")
+            for pair in _words(
+                "citing/cited follower/followee follower/followed ego/alter parent/child caller/callee "
+                "head/tail start/end source/sink left/right first/second row/col row/column quelle/ziel "
+                "winner/loser home/away exporter/importer regulator/regulated regulator/target tf/target "
+                "bait/prey ligand/receptor von/nach origen/destino source/cible 1/2 a/b s/t u/v i/j x/y 0/1"
+            )
+        )
+    ),
+)
+_FILLER = re.compile(r"(?:node|vertex)?(?:id|name|label)?")
+_TIME = re.compile(r"time|date|year|stamp|^day$|^month$|^ts$|^t$|^(?:lat|lon|lng|port|pos)$")
+_INDEX = re.compile(r"|id|index|idx|unnamed\d+|x|no|nr|row|rowid|edge|edgeid|key")
+_WEIGHTS = (
+    *WEIGHT_NAMES,
+    *_words("edgeweight w wt wgt gewicht poids peso strength count counts frequency freq n"),
+)
+_NOUNS = re.compile(
+    r"(?:id|name|node|vertex|user|person|people|friend|actor|author|coauthor|paper|gene|protein|item|product"
+    r"|movie|page|site|city|country|airport|station|company|member|group|team|player|customer|buyer|seller"
+    r"|employee|manager|student|course|character|word|tag|source|target|from|to|neighbou?r|species"
+    r"|tf|drug|disease|compound|hero|comic|film|book|artist|host|plant|pollinator|predator|prey)s?"
+    r"(?:id|name)?1?"  # pandas heads a second Name as Name.1
+)
+
+
+class Ends(NamedTuple):
+    source: int
+    target: int
+    sure: bool  # the names alone show that their row is a header
+    rival: "tuple[int, int] | None" = None  # an equally good pair
+
+
+def plain(name: object) -> str:
+    """A name without case, spaces or punctuation."""
+    return re.sub(r"[\W_]+", "", str(name).casefold())
+
+
+def find_ends(names: Sequence[object]) -> Ends | None:
+    """The pair of columns whose names differ only in a word for each end, such as from_id and to_id."""
+    found = sorted(_pairs([plain(name) for name in names]))
+    if not found:
+        return None
+    rank, source, target = found[0]
+    rival = next(((s, t) for other, s, t in found if other == rank and (s, t) != (source, target)), None)
+    return Ends(source, target, rank[0] == 0, rival)
+
+
+def _pairs(names: list[str]) -> Iterator[tuple[tuple[int, int, int], int, int]]:
+    places: dict[str, list[int]] = {}
+    for index, name in enumerate(names):
+        places.setdefault(name, []).append(index)
+    for order, (firsts, seconds) in enumerate(_SURE_ENDS + _LIKELY_ENDS):
+        for name in (name for name in places if name.startswith(firsts) or name.endswith(firsts)):
+            for rest, partner in _partners(name, firsts, seconds):
+                if partner not in places or _TIME.search(rest) or rest.isdigit():
+                    continue
+                if not rest and name.isdigit():
+                    continue
+                is_filler = bool(_FILLER.fullmatch(rest))
+                tier = 0 if order < len(_SURE_ENDS) and is_filler else 1 if is_filler else 2
+                rank = (tier, order, 0 if not rest else 1 if rest.endswith("id") else 2)
+                yield from ((rank, s, t) for s in places[name][:2] for t in places[partner][:2])
+
+
+def _partners(name: str, firsts: Sequence[str], seconds: Sequence[str]) -> Iterator[tuple[str, str]]:
+    for first in firsts:
+        for second in seconds:
+            if name.endswith(first):
+                yield name.removesuffix(first), name.removesuffix(first) + second
+            if name.startswith(first) and len(first) > 1:
+                yield name.removeprefix(first), second + name.removeprefix(first)
+            if name.endswith(first + "id"):
+                yield name.removesuffix(first + "id") + "id", name.removesuffix(first + "id") + second + "id"
+
+
+def find_weight(names: Sequence[object], taken: Sequence[int]) -> int | None:
+    free = {plain(name): index for index, name in reversed(list(enumerate(names))) if index not in taken}
+    return next((free[name] for name in _WEIGHTS if name in free), None)
+
+
+def is_index(name: object) -> bool:
+    return bool(_INDEX.fullmatch(plain(name)))
+
+
+def is_time(name: object) -> bool:
+    return bool(_TIME.search(plain(name)))
+
+
+def is_column_noun(name: object) -> bool:
+    return bool(_NOUNS.fullmatch(plain(name)))
+
+
+def position_of(column: Column, names: Sequence[object], width: int, place: int | None) -> int:
+    """Where the user's column is: by number from 1, by exact name, or by name in any letter case."""
+    if isinstance(column, int):
+        if not 1 <= column <= width:
+            raise Unreadable(
+                f"--columns counts from 1 to {width} here, so there is no column {column}", place
+            )
+        return column - 1
+    texts = [str(name) for name in names]
+    matches = [index for index, text in enumerate(texts) if text == column]
+    matches = matches or [index for index, text in enumerate(texts) if text.casefold() == column.casefold()]
+    if len(matches) != 1:
+        fault = "several columns are" if matches else "no column is"
+        known = f" among {some_of(texts)}" if texts else ""
+        raise Unreadable(f"{fault} named {quoted(column)}{known}; --columns also takes numbers", place)
+    return matches[0]

@@ -1,0 +1,1 @@
+"""The annealing loop, and the processes and threads that carry it."""

@@ -1,0 +1,162 @@
+"""The loop: start, then exchange, sweep and gather, then finish. One rank or many, it is this code."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from functools import partial
+
+import numpy as np
+
+from qacrp_mpi import model
+from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.data.run import Best, Progress, Replica, SweepRecord
+from qacrp_mpi.ring.exchange import Ring
+from qacrp_mpi.ring.threads import Crew, Step
+from qacrp_mpi.search import schedules, seatings, starts, steps
+from qacrp_mpi.search.problem import Problem
+from qacrp_mpi.search.steps import Outcome
+from qacrp_mpi.search.ties import Coupling
+
+_THREADS_FROM = 20_000  # links; on a smaller graph threads spend their time passing the GIL around
+
+
+class Halted(Exception):
+    """Raised on every rank at once when one was told to stop. The step under way is dropped."""
+
+
+class Annealer:
+    def __init__(
+        self, problem: Problem, ring: Ring, threads: int = 1, halt: Callable[[], bool] = bool
+    ) -> None:
+        self._problem, self._ring, self._threads, self._halt = problem, ring, threads, halt
+        self._settings, self._count = problem.settings, problem.settings.replicas
+
+    def beginning(self) -> Progress:
+        problem = self._problem
+        replicas = [steps.first_replica(problem, index) for index in self._ring.owned(self._count)]
+        together = starts.with_pins(np.zeros_like(problem.pins), problem.pins)
+        return Progress(replicas, steps.scored(problem, together if problem.init is None else problem.init))
+
+    def run(self, progress: Progress) -> Iterator[Progress]:
+        """Yield this rank's view of the search after each step, until it is finished."""
+        threads = min(self._threads, len(progress.replicas))
+        large = len(self._problem.customers.rows.columns) >= _THREADS_FROM
+        can_work_ahead = self._ring.size > 1 and len(progress.replicas) > 2
+        with closing(Crew(threads if large and (threads > 1 or can_work_ahead) else 0, self._halt)) as crew:
+            yield from self._anneal(progress, crew)
+
+    def _anneal(self, progress: Progress, crew: Crew) -> Iterator[Progress]:
+        problem, settings, replicas, best = self._problem, self._settings, progress.replicas, progress.best
+
+        while self._ring.anyone(any(replica.starting for replica in replicas)):
+            outcomes = crew.do([partial(steps.start, problem, replica) for replica in replicas])
+            self._halt_together(len(outcomes), len(replicas))
+            replicas, best = [outcome.replica for outcome in outcomes], self._best(outcomes, best)
+            yield Progress(replicas, best)
+
+        gamma0, history = progress.gamma0 or self._gamma0(best.seating), progress.history
+        neighbours = self._exchange(replicas)
+        for t in range(len(history) + 1, settings.sweeps + 1):
+            outcomes = crew.do(
+                [self._sweep(t, gamma0, *each) for each in zip(replicas, neighbours, strict=True)]
+            )
+            if t < settings.sweeps and len(outcomes) == len(replicas):
+                crew.begin(self._inner_sweeps(t + 1, gamma0, outcomes))
+            self._halt_together(len(outcomes), len(replicas))
+            replicas = [outcome.replica for outcome in outcomes]
+            neighbours = self._exchange(replicas)
+            # A sampler's answer is a seating held after a sweep, never the start.
+            best = self._best(outcomes, None if problem.only_samples and t == 1 else best)
+            history = [*history, self._record(outcomes, neighbours, best, *self._schedule(t, gamma0))]
+            yield Progress(replicas, best, gamma0, history)
+
+        final = self._ring.from_root(partial(self._finish, best))
+        if final is None:
+            raise Halted
+        yield Progress(replicas, final, gamma0, history, finished=True)
+
+    def _schedule(self, t: int, gamma0: float | None) -> tuple[float, float]:
+        """b and f of sweep t."""
+        settings = self._settings
+        b = (
+            1.0
+            if settings.method == "gibbs"
+            else schedules.inverse_temperature(settings.schedule, settings.beta0, t)
+        )
+        return b, schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
+
+    def _sweep(self, t: int, gamma0: float | None, replica: Replica, neighbours: tuple[Ints, Ints]) -> Step:
+        b, f = self._schedule(t, gamma0)
+        return partial(
+            steps.sweep, self._problem, replica, Coupling(*neighbours, f) if gamma0 else None, t, b
+        )
+
+    def _inner_sweeps(self, t: int, gamma0: float | None, last: Sequence[Outcome]) -> dict[int, Step]:
+        """A replica whose neighbours are both on this rank can go on while the rank waits for the others."""
+        held = [outcome.replica for outcome in last]
+        inner = range(1, len(held) - 1)
+        return {j: self._sweep(t, gamma0, held[j], (held[j - 1].seating, held[j + 1].seating)) for j in inner}
+
+    def _halt_together(self, done: int, owned: int) -> None:
+        """A rank with no replica has no step to drop, so it asks for itself."""
+        if self._ring.anyone(done < owned if owned else self._halt()):
+            raise Halted
+
+    def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:
+        return self._ring.exchange(self._count, [replica.seating for replica in replicas])
+
+    def _gamma0(self, seating: Ints) -> float | None:
+        """None where replicas have no contact."""
+        settings = self._settings
+        if settings.method != "qa" or self._count == 1:
+            return None
+        if settings.gamma0 != "auto":
+            return settings.gamma0
+        if settings.paper:
+            return schedules.gamma0_from_graph(len(seating))
+        return schedules.gamma0_from_seating(seating)
+
+    def _finish(self, best: Best) -> Best | None:
+        if self._settings.method == "beam":
+            return steps.beam(self._problem, best, self._halt)
+        return best if self._problem.only_samples else steps.finish(self._problem, best)
+
+    def _gather(self, rows: Sequence[Sequence[float]], width: int) -> Floats:
+        return self._ring.gather(self._count, np.array(rows, np.float64).reshape(-1, width))
+
+    def _best(self, outcomes: Sequence[Outcome], best: Best | None) -> Best:
+        """The leader, if it beats `best`.
+
+        Each log p is a maximum over the learned values, so the leader also leads under its own α and τ.
+        """
+        ring = self._ring
+        log_probs = ring.share(self._gather([[outcome.fit.log_prob] for outcome in outcomes], 1))
+        leader, owned = int(log_probs.argmax()), ring.owned(self._count)
+        if best is not None and log_probs[leader, 0] <= best.log_prob + 4 * math.ulp(best.log_prob):
+            return best
+        if leader in owned:
+            outcome = outcomes[leader - owned.start]
+            best = Best(outcome.replica.seating, *outcome.fit)
+        shared = ring.share(best, ring.owner(self._count, leader))
+        assert shared is not None
+        return shared
+
+    def _record(
+        self,
+        outcomes: Sequence[Outcome],
+        neighbours: Sequence[tuple[Ints, Ints]],
+        best: Best,
+        b: float,
+        f: float,
+    ) -> SweepRecord:
+        """Rank 0 gathers the energies, all under the best seating's α and τ. Other ranks get empty arrays."""
+        rows = [
+            (
+                -model.log_prob(outcome.tally, best.alpha, best.tau),
+                outcome.replica.seating.max() + 1,
+                seatings.overlap(outcome.replica.seating, right),
+            )
+            for outcome, (_, right) in zip(outcomes, neighbours, strict=True)
+        ]
+        energy, tables, overlap = self._gather(rows, 3).T
+        return SweepRecord(energy, tables.astype(np.int32), overlap, b, f, best.alpha, best.tau)

@@ -1,0 +1,188 @@
+"""The processes of a run, the replicas that each owns, and every message between them."""
+
+import contextlib
+import os
+import pickle
+import sys
+import time
+import traceback
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.errors import InputError, OutputError
+
+Value = TypeVar("Value")
+
+_LARGEST_MESSAGE = 1 << 30  # bytes; MPI counts are 32-bit
+_FIRST_MESSAGE = 1024  # bytes; most shared values fit, and then cost one broadcast
+_SMALL_ARRAY = 1 << 16  # bytes; cheaper to copy than to send apart
+_SLOW_NETWORK = 2e7  # bytes a second
+_ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD = range(4)
+
+
+def _wait(requests: Sequence[Any], nbytes: int = 0) -> None:
+    """MPI's own waits spin, and would take the core from the rank that is waited for.
+
+    A large message, though, moves only while both ends ask for it. Give its size where the ranks have just
+    met, so that the wait is for the bytes and not for a rank.
+    """
+    began = time.monotonic()
+    eager_until = began + nbytes / _SLOW_NETWORK if nbytes > _SMALL_ARRAY else began
+    for request in requests:
+        while not request.Test():
+            if (now := time.monotonic()) < eager_until:
+                os.sched_yield()
+            else:
+                time.sleep(min(0.005, (now - began) / 8))
+
+
+class Ring:
+    """Replicas 0 … m−1 dealt to the ranks in runs. Without a communicator, one process owns them all."""
+
+    def __init__(self, comm: Any = None) -> None:
+        self._comm: Any = None
+        self._shared_error: BaseException | None = None
+        self.rank: int = 0 if comm is None else comm.rank
+        self.size: int = 1 if comm is None else comm.size
+        if self.size > 1:
+            # A copy, so that no message of ours can match one of the caller's.
+            self._comm, request = comm.Idup()
+            _wait([request])
+
+    def close(self) -> None:
+        if self._comm is not None:
+            self._comm.Free()
+
+    @contextlib.contextmanager
+    def failing_together(self) -> Iterator[None]:
+        """End every rank on an error that the others do not know of: they would wait for ever."""
+        try:
+            yield
+        except BaseException as error:
+            if self._comm is not None and error is not self._shared_error:
+                try:
+                    cause = traceback.format_exception_only(error)[0].strip()
+                    sys.stderr.write(f"{traceback.format_exc()}error on rank {self.rank}: {cause}\n")
+                    sys.stderr.flush()
+                    time.sleep(0.2)  # some launchers drop the output that is still on its way
+                finally:
+                    self._comm.Abort(1)
+            raise
+
+    def owned(self, replicas: int, rank: int | None = None) -> range:
+        """A rank's replicas; none for ranks beyond the replica count."""
+        rank, busy = self.rank if rank is None else rank, min(self.size, replicas)
+        return range(min(rank, busy) * replicas // busy, min(rank + 1, busy) * replicas // busy)
+
+    def owner(self, replicas: int, replica: int) -> int:
+        return next(rank for rank in range(self.size) if replica in self.owned(replicas, rank))
+
+    def exchange(self, replicas: int, seatings: Sequence[Ints]) -> list[tuple[Ints, Ints]]:
+        """Trade seatings with ranks j−1 and j+1. Returns each owned replica's left and right neighbour."""
+        if not seatings:
+            return []
+        left, right, busy = seatings[-1], seatings[0], min(self.size, replicas)
+        if self._comm is not None and busy > 1:
+            before, after = (self.rank - 1) % busy, (self.rank + 1) % busy
+            left, right = np.empty_like(left), np.empty_like(right)
+            _wait(
+                [
+                    self._comm.Irecv(left, before, _RIGHTWARD),
+                    self._comm.Irecv(right, after, _LEFTWARD),
+                    self._comm.Isend(seatings[0], before, _LEFTWARD),
+                    self._comm.Isend(seatings[-1], after, _RIGHTWARD),
+                ],
+                left.nbytes,
+            )
+        return list(zip([left, *seatings[:-1]], [*seatings[1:], right], strict=True))
+
+    def gather(self, replicas: int, rows: NDArray[Any]) -> NDArray[Any]:
+        """One row per owned replica in; on rank 0, the rows of all replicas out."""
+        if self._comm is None:
+            return rows
+        if self.rank:
+            _wait(
+                [self._comm.Isend(rows.view(np.uint8), 0, _ROOTWARD)] if len(rows) else [],
+                rows.nbytes * self.size,
+            )
+            return rows[:0]
+        everyone = np.empty((replicas, *rows.shape[1:]), rows.dtype)
+        everyone[: len(rows)] = rows
+        runs = {rank: self.owned(replicas, rank) for rank in range(1, min(self.size, replicas))}
+        parts = {rank: everyone[run.start : run.stop].view(np.uint8) for rank, run in runs.items()}
+        _wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()], everyone.nbytes)
+        return everyone
+
+    def deal(self, replicas: int, seatings: Sequence[Ints], customers: int) -> list[Ints]:
+        """On rank 0, the seatings of all replicas in; on every rank, those of its own out."""
+        if self.rank:
+            received = [np.empty(customers, np.int32) for _ in self.owned(replicas)]
+            _wait([self._comm.Irecv(seating, 0, _OUTWARD) for seating in received])
+            return received
+        for rank in range(1, self.size):
+            _wait([self._comm.Isend(seatings[index], rank, _OUTWARD) for index in self.owned(replicas, rank)])
+        return [seatings[index] for index in self.owned(replicas)]
+
+    def anyone(self, condition: bool) -> bool:
+        """Whether the condition holds on any rank."""
+        if self._comm is None:
+            return condition
+        mine, count = np.array([condition], np.int32), np.zeros(1, np.int32)
+        _wait([self._comm.Iallreduce(mine, count)])
+        return bool(count[0])
+
+    def share(self, value: Value, root: int = 0) -> Value:
+        """Broadcast `root`'s value. Large arrays inside it travel as buffers, with no copy."""
+        if self._comm is None:
+            return value
+        if self.rank == root:
+            envelope, arrays = _packed(value)
+            self._broadcast([envelope[:_FIRST_MESSAGE], envelope[_FIRST_MESSAGE:], *arrays], root)
+            return value
+        first = np.empty(_FIRST_MESSAGE, np.uint8)
+        self._broadcast([first], root)
+        rest = np.empty(first[:8].view(np.int64)[0], np.uint8)
+        self._broadcast([rest], root)
+        frame, sizes = pickle.loads(first[8:].tobytes() + rest.tobytes())
+        arrays = [np.empty(size, np.uint8) for size in sizes]
+        self._broadcast(arrays, root)
+        return pickle.loads(frame, buffers=arrays)
+
+    def _broadcast(self, arrays: Sequence[NDArray[np.uint8]], root: int) -> None:
+        step = _LARGEST_MESSAGE
+        pieces = [array[at : at + step] for array in arrays for at in range(0, len(array), step)]
+        _wait([self._comm.Ibcast(piece, root) for piece in pieces], sum(map(len, pieces)))
+
+    def from_root(self, work: Callable[[], Value], also: type[BaseException] = InputError) -> Value:
+        """Do `work` on rank 0 and share its value; errors that the user can mend reach every rank."""
+        outcome: Any = None
+        if self.rank == 0:
+            try:
+                outcome = work()
+            except (InputError, OutputError, also) as error:
+                outcome = error
+        outcome = self.share(outcome)
+        if isinstance(outcome, BaseException):
+            self._shared_error = outcome
+            raise outcome
+        return outcome
+
+
+def _packed(value: object) -> tuple[NDArray[np.uint8], list[NDArray[np.uint8]]]:
+    """An envelope that begins with how far it outgrows the first message, and the large arrays."""
+    large: list[NDArray[np.uint8]] = []
+
+    def stays_inside(buffer: pickle.PickleBuffer) -> bool:
+        if buffer.raw().nbytes <= _SMALL_ARRAY:
+            return True
+        large.append(np.frombuffer(buffer.raw(), np.uint8))
+        return False
+
+    frame = pickle.dumps(value, 5, buffer_callback=stays_inside)
+    content = pickle.dumps((frame, [len(array) for array in large])).ljust(_FIRST_MESSAGE - 8)
+    excess = np.int64(8 + len(content) - _FIRST_MESSAGE)
+    return np.frombuffer(bytearray(excess.tobytes() + content), np.uint8), large

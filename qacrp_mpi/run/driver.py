@@ -1,0 +1,131 @@
+"""What every rank does: anneal, and between steps agree whether to checkpoint or to stop."""
+
+import math
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from qacrp_mpi.data.run import Progress, Replica, Run
+from qacrp_mpi.ring.anneal import Annealer, Halted
+from qacrp_mpi.ring.exchange import Ring
+from qacrp_mpi.run.observer import Observer
+from qacrp_mpi.run.warmup import compile_kernels
+from qacrp_mpi.search.problem import Problem
+
+if TYPE_CHECKING:
+    from qacrp_mpi.run.root import Keeper
+
+
+def run_job(
+    source: Any, options: Mapping[str, Any], ring: Ring, observer: Observer, *, always_store: bool = False
+) -> tuple[Run, Path | None] | None:
+    """Returns the run and its directory on rank 0, whose `source` and `options` count, and None elsewhere."""
+    with ring.failing_together():
+        return _Job(options, ring, observer).run(source, always_store)
+
+
+def _usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _Job:
+    _keeper: "Keeper"  # on rank 0 only
+
+    def __init__(self, options: Mapping[str, Any], ring: Ring, observer: Observer) -> None:
+        self._options, self._ring, self._observer = options, ring, observer
+        self._time_limit = math.inf  # a resumption sets it after its first step, so that it gets somewhere
+        self._stored_at = self._stepped_at = time.monotonic()
+        self._longest_store = 0.0
+
+    def run(self, source: Any, always_store: bool) -> tuple[Run, Path | None] | None:
+        ring = self._ring
+        if ring.rank == 0:
+            from qacrp_mpi.run.root import Keeper  # with it come the readers and HDF5
+
+            self._keeper = Keeper(self._options, ring.size, self._observer)
+        try:
+            problem = ring.from_root(lambda: self._keeper.open(source, always_store), also=KeyboardInterrupt)
+            if problem is not None:
+                self._search(problem)
+            ring.from_root(lambda: self._keeper.publish())
+        finally:
+            if ring.rank == 0:
+                self._keeper.close()
+        return (self._keeper.run, self._keeper.path) if ring.rank == 0 and self._keeper.run else None
+
+    def _search(self, problem: Problem) -> None:
+        ring, settings, count = self._ring, problem.settings, problem.settings.replicas
+        compile_kernels(lambda _: None, settings.method)  # on a host that shares no disk with rank 0's
+        threads, time_limit = ring.from_root(lambda: (self._options["threads"], self._options["time_limit"]))
+        annealer = Annealer(problem, ring, threads or (_usable_cores() if ring.size == 1 else 1), self._halt)
+        resumed = self._resumed(problem)
+        if resumed is None and settings.method == "beam":  # its first step may be the whole search
+            self._time_limit = time_limit
+        progress = resumed or annealer.beginning()
+        self._stepped_at = time.monotonic()
+        try:
+            for progress in annealer.run(progress):  # noqa: B020
+                self._time_limit = time_limit
+                verdict = ring.from_root(partial(self._verdict, progress, settings.sweeps))
+                if verdict == "stop":
+                    break
+                if verdict == "checkpoint":
+                    self._store(progress, count)
+        except Halted:
+            pass
+        except KeyboardInterrupt:
+            if ring.size == 1 and self._keeper.path is not None:
+                self._store(progress, count)
+                self._keeper.publish()
+            raise
+        self._store(progress, count)
+
+    def _resumed(self, problem: Problem) -> Progress | None:
+        """This rank's part of the stored progress, if there is any. No rank is sent the others' seatings."""
+        ring, count = self._ring, problem.settings.replicas
+        stored = self._keeper.resumed if ring.rank == 0 else None
+        whole = stored.replicas if stored else []
+        bare = [replica._replace(seating=replica.seating[:0]) for replica in whole]
+        progress = ring.share(replace(stored, replicas=bare) if stored else None)
+        if progress is None:
+            return None
+        seatings = ring.deal(count, [replica.seating for replica in whole], problem.customers.size)
+        mine = zip(ring.owned(count), seatings, strict=True)
+        return replace(progress, replicas=[progress.replicas[j]._replace(seating=own) for j, own in mine])
+
+    def _halt(self, next_step: float = 0.0) -> bool:
+        """Whether to stop: on request, or to leave time for the last checkpoint and the result files."""
+        spent, reserve = time.monotonic() - self._observer.began, 0.3 + 3 * self._longest_store
+        return self._observer.stop_reason is not None or spent + next_step + reserve > self._time_limit
+
+    def _verdict(self, progress: Progress, sweeps: int) -> str:
+        """Rank 0's clock decides for all."""
+        best, now = progress.best, time.monotonic()
+        if progress.finished:
+            return "stop"
+        self._observer.step(len(progress.history), sweeps, best.log_prob, int(best.seating.max()) + 1)
+        step, self._stepped_at = now - self._stepped_at, now
+        if self._halt(step):
+            return "stop"
+        due = now - self._stored_at >= self._options["checkpoint_every"]
+        return "checkpoint" if due and self._keeper.path is not None else "go on"
+
+    def _store(self, progress: Progress, count: int) -> None:
+        began, ring = time.monotonic(), self._ring
+        kinds = (np.int32, np.int64, np.float64, np.float64, np.bool_)
+        seatings, *scalars = (
+            ring.gather(count, np.array([replica[field] for replica in progress.replicas], kind))
+            for field, kind in enumerate(kinds)
+        )
+        replicas = [
+            Replica(*values) for values in zip(seatings, *(field.tolist() for field in scalars), strict=True)
+        ]
+        ring.from_root(lambda: self._keeper.store(replace(progress, replicas=replicas)))
+        self._stored_at = self._stepped_at = time.monotonic()
+        self._longest_store = max(self._longest_store, self._stored_at - began)

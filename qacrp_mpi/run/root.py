@@ -1,0 +1,130 @@
+"""Rank 0's own share of a job: it reads the inputs, holds the directory, and writes the run."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qacrp_mpi import model
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.version import VERSION
+from qacrp_mpi.data.matrix import count_matrix
+from qacrp_mpi.data.run import Answer, Best, Progress, Run, Settings
+from qacrp_mpi.run import inputs
+from qacrp_mpi.run.observer import Observer
+from qacrp_mpi.run.summary import summarise
+from qacrp_mpi.run.warmup import compile_kernels
+from qacrp_mpi.search.problem import Problem
+from qacrp_mpi.search.restaurant import Restaurant
+from qacrp_mpi.search.seatings import largest_first
+from qacrp_mpi.storage.directory import RunDirectory
+from qacrp_mpi.storage.results import write_results
+from qacrp_mpi.storage.resuming import differences, same_groups
+
+
+class Keeper:
+    def __init__(self, options: Mapping[str, Any], ranks: int, observer: Observer) -> None:
+        self._options, self._ranks, self._observer = options, ranks, observer
+        self._directory: RunDirectory | None = None
+        self._earlier_seconds = 0.0
+        self._answered: tuple[Best, Answer] | None = None
+        self.run: Run | None = None  # as last stored
+        self.resumed: Progress | None = None  # what the search goes on from
+
+    @property
+    def path(self) -> Path | None:
+        return None if self._directory is None else self._directory.path
+
+    def open(self, source: Any, always_store: bool) -> Problem | None:
+        """The problem to solve, or None if the stored run is finished."""
+        options, note = self._options, self._observer.note
+        inputs.check_combination(options, self._ranks)
+        with self._observer.reading():
+            self._inputs = given = inputs.read_inputs(source, options, note)
+        stored = None
+        if options["output"] is not None or always_store:
+            self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
+            self._directory.spare("the graph", source)
+            for role in ("init", "fixed", "truth"):
+                self._directory.spare(f"--{role}", options[role])
+            stored = self._directory.claim(resume=options["resume"], overwrite=options["overwrite"])
+        settings = inputs.settings_for(options, self._ranks, stored.settings if stored else None)
+        if stored is None:
+            inputs.check_combination({**options, "resume": False}, self._ranks)
+        else:
+            self._take_over(stored, settings)
+            if stored.progress.finished:
+                return None
+        compile_kernels(note, settings.method)
+        self._problem = inputs.problem_for(given, settings)
+        return self._problem
+
+    def _take_over(self, stored: Run, settings: Settings) -> None:
+        given, note = self._inputs, self._observer.note
+        partitions = {"init": given.init, "fixed": given.fixed}
+        if found := "; ".join(differences(stored, given.graph, settings, partitions)):
+            raise InputError(f"cannot resume the run in {self.path}: {found}")
+        truth = given.truth or stored.truth
+        self._inputs, self._earlier_seconds = given._replace(truth=truth), stored.seconds
+        if stored.progress.finished:
+            note(f"The run in {self.path} is already finished.")
+            self.run = replace(stored, graph=given.graph, truth=truth)
+            assert self._directory is not None
+            if self._directory.checkpoint_is_damaged or not same_groups(truth, stored.truth):
+                self._directory.checkpoint(self.run)
+            return
+        self.resumed = stored.progress
+        done = len(stored.progress.history)
+        note(
+            f"Resuming after sweep {done} of {settings.sweeps}."
+            if done
+            else "Resuming before the first sweep."
+        )
+        if stored.version != VERSION:
+            note(f"Release {stored.version} began this run, and {VERSION} may take it to another answer.")
+
+    def store(self, progress: Progress) -> None:
+        """Take the whole ring's progress as the run, and checkpoint it."""
+        if self._answered is None or self._answered[0] is not progress.best:
+            self._answered = progress.best, self._answer(progress.best)
+        graph, init, fixed, truth = self._inputs
+        seconds = self._earlier_seconds + time.monotonic() - self._observer.began
+        settings, answer = self._problem.settings, self._answered[1]
+        self.run = Run(graph, settings, progress, answer, init, fixed, truth, self._ranks, seconds, VERSION)
+        if self._directory is not None:
+            self._directory.checkpoint(self.run)
+
+    def publish(self) -> None:
+        if self.path is not None and self.run is not None:
+            write_results(
+                self.path,
+                self.run,
+                summarise(self.run),
+                raw_ids=self._options["raw_ids"],
+                note=self._observer.note,
+            )
+
+    def close(self) -> None:
+        if self._directory is not None:
+            self._directory.close()
+
+    def _answer(self, best: Best) -> Answer:
+        customers, settings, graph = self._problem.customers, self._problem.settings, self._inputs.graph
+        restaurant = Restaurant(customers, best.seating, best.alpha, best.tau, 0)
+        probability = restaurant.probabilities(restaurant.can_weigh_every_table)
+        together = np.zeros_like(best.seating)
+        if graph.weight is None:
+            log_prob = best.log_prob
+            restaurant.rebuild(together, best.tau)
+            one_table = restaurant.tally()
+        else:  # the search rounds weights in their tenth digit; what is reported does not
+            matrix = count_matrix(graph, settings.links)
+            log_prob = model.log_prob(model.tally(matrix, best.seating), best.alpha, best.tau)
+            one_table = model.tally(matrix, together)
+        baseline = (
+            model.fit(one_table, settings.alpha, settings.tau).log_prob if best.seating.any() else log_prob
+        )
+        return Answer(largest_first(best.seating), probability, log_prob, best.alpha, best.tau, baseline)
