@@ -7,7 +7,7 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.reading.listing import TWO_SIDED, Listing, Request, name_sides
-from qacrp_mpi.reading.merging import is_symmetric
+from qacrp_mpi.reading.symmetry import one_triangle
 from qacrp_mpi.reading.weights import check_weights
 
 
@@ -29,11 +29,11 @@ def list_entries(
     """`right_nodes` names the columns when they are not the same nodes as the rows."""
     rows, columns, values = entries.rows, entries.columns, entries.values
     if values is not None:
-        check_weights(values, entries.place_of, in_use=request.weighted)
+        check_weights(values, entries.place_of, in_use=request.refuses_negative)
         if not values.all():
             present = values != 0
             rows, columns, values = rows[present], columns[present], values[present]
-    listing = Listing(kind, nodes, rows, columns, values, directed=False)
+    listing = Listing(kind, nodes, rows, columns, values, directed=False, ordered=True)
     if values is not None and (request.weighted or (values != 1).any()):
         listing.weight_name = "the entries"
 
@@ -48,10 +48,11 @@ def list_entries(
         listing.remarks.append(TWO_SIDED)
     elif entries.mirrored:
         listing.two_way = True
-    elif is_symmetric(rows, columns, values):
-        upper = rows <= columns
-        listing.source, listing.target, listing.two_way = rows[upper], columns[upper], True
-        listing.weight = None if values is None else values[upper]
+    elif triangle := one_triangle(rows, columns, values):
+        listing.source, listing.target, listing.weight, was_rounded = triangle
+        listing.two_way = True
+        if was_rounded:
+            listing.remarks.append("the matrix is symmetric up to rounding, which is evened out")
     else:
         listing.directed = True
         if request.directed is None:

@@ -5,6 +5,7 @@ Each format's reader is imported when it is needed, so that a small edge list co
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from qacrp_mpi.base.errors import InputError
@@ -50,7 +51,7 @@ def read_graph(
     check_encoding(encoding)
     request = Request(
         directed,
-        weighted,
+        (weighted or any_unit) and not count_repeats,
         format,
         parse_columns(columns),
         encoding,
@@ -60,14 +61,10 @@ def read_graph(
         ids,
         count_repeats,
     )
-    if isinstance(source, Graph) and directed in (None, source.directed):
-        if weighted and source.weight is None:
-            raise InputError("the graph has no weights; leave out --weighted")
-        return source
+    if isinstance(source, Graph):
+        return _reread(source, request)
     is_path = isinstance(source, str | os.PathLike)
     name = os.fsdecode(source) if is_path else "the graph"
-    if isinstance(source, Graph):
-        request = Request(directed, weighted or source.weight is not None)
     try:
         graph = build_graph(
             _list_file(name, request) if is_path else _list_object(source, request), request, name
@@ -77,6 +74,19 @@ def read_graph(
     if len(graph.source) > _LARGE_EDGES:
         release_unused_memory()
     return graph
+
+
+def _reread(graph: Graph, request: Request) -> Graph:
+    """A graph keeps its names, weights and types; only its direction can change."""
+    if request.weighted and graph.weight is None:
+        raise InputError(f"the graph has no weights; leave out {request.weight_flag}")
+    if request.relation is not None and graph.relation is None:
+        raise InputError("the graph has no edge types; leave out --relation")
+    if request.directed in (None, graph.directed):
+        return graph
+    relation = None if graph.relation is None else "its types"
+    request = Request(request.directed, graph.weight is not None, relation=relation)
+    return replace(build_graph(_list_object(graph, request), request, "the graph"), order=graph.order)
 
 
 def _list_object(source: object, request: Request) -> Listing:

@@ -27,6 +27,15 @@ class Request:
     ids: str | None = None  # the node attribute that names the nodes
     count_repeats: bool = False
 
+    @property
+    def weight_flag(self) -> str:
+        """The flag by which the user asked for weights."""
+        return "--weights auto" if self.any_unit else "--weighted"
+
+    @property
+    def refuses_negative(self) -> bool:
+        return self.weighted and not self.any_unit
+
 
 @dataclass
 class Listing:
@@ -36,7 +45,7 @@ class Listing:
     nodes: Sequence[Hashable]
     source: Ints  # (E,) index into `nodes`
     target: Ints
-    weight: Floats | None = None  # finite and not negative; read only when weights are asked for
+    weight: Floats | None = None  # finite, and negative only in any unit; needed only when asked for
     weight_name: str | None = None  # where the source keeps weights, used or not
     directed: bool | None = None  # None when the source does not say
     two_way: Bools | bool = False  # edges that stand for both directions if the graph is read as directed
@@ -45,6 +54,11 @@ class Listing:
     relation: Ints | None = None  # (E,) index into `relations`; read only when types are asked for
     relations: Sequence[str] = ()
     relation_name: str | None = None  # where the source keeps edge types, or seems to, used or not
+    edge_attributes: Sequence[str] = ()  # what `--relation` could name, for the error if it names none
+    equal_weights: bool = False  # the weights were not read, but were seen to be all the same
+    ordered: bool = False  # `nodes` is the source's own list, and not the order in which edges mention them
+    # For `--ids`: a value or None for each node. Only attributes that `may_name_nodes` need their values.
+    node_attributes: dict[str, Sequence[Hashable]] = field(default_factory=dict)
 
 
 def name_sides(left: Iterable[object], right: Iterable[object]) -> list[Hashable]:
@@ -62,5 +76,5 @@ def keep_sides_apart(listing: Listing) -> None:
         ends[:] = (np.cumsum(present, dtype=np.int32) + (first_number - 1))[ends]
         sides.append([listing.nodes[index] for index in np.flatnonzero(present).tolist()])
         first_number = len(sides[0])
-    listing.nodes = name_sides(*sides)
+    listing.nodes, listing.ordered, listing.node_attributes = name_sides(*sides), False, {}
     listing.remarks.append(TWO_SIDED)

@@ -1,5 +1,6 @@
 """Put the user's text into one-line messages, safely."""
 
+import shlex
 from collections.abc import Sequence
 
 from qacrp_mpi.base.errors import InputError
@@ -32,6 +33,11 @@ def quoted(value: object) -> str:
     if len(text) > _LONGEST_QUOTE:
         text = text[:_LONGEST_QUOTE] + "..."
     return f"'{printable(text, reveal=True)}'"
+
+
+def as_argument(name: str) -> str:
+    """The name as it would be typed after a flag."""
+    return shlex.quote(name) if len(name) <= _LONGEST_QUOTE else quoted(name)
 
 
 def some_of(values: Sequence[object]) -> str:

@@ -12,6 +12,7 @@ from qacrp_mpi.reading.messages import Place, Unreadable, quoted
 # Names of the attribute or column, best first.
 WEIGHT_NAMES = ("weight", "weights", "value")
 
+_NEGATIVE = "is negative; --weights auto takes such a weight as no link"
 _GROUPING = " '’\u00a0\u202f"
 
 
@@ -36,7 +37,10 @@ def is_number(text: str) -> bool:
 class NumberReader:
     """Reads the numbers of one file, which keeps to one decimal mark."""
 
-    def __init__(self, mark: str | None = None, sample: Iterable[str] = (), separator: str = "") -> None:
+    def __init__(
+        self, mark: str | None = None, sample: Iterable[str] = (), separator: str = "", any_unit: bool = False
+    ) -> None:
+        self.any_unit = any_unit  # weights may then be negative
         plain = (marks[0] for marks in map(_possible_marks, sample) if len(marks) == 1)
         self.mark = mark or next(plain, None)
         self._separator = separator
@@ -56,8 +60,8 @@ class NumberReader:
 
     def weight(self, text: str, place: Place) -> float:
         value = self.number(text, place)
-        if value < 0:
-            raise _refusal(text, "is negative", place)
+        if value < 0 and not self.any_unit:
+            raise _refusal(text, _NEGATIVE, place)
         return value
 
     def _choose_mark(self, text: str, place: Place) -> str:
@@ -85,13 +89,13 @@ def weight_of(value: object, numbers: NumberReader, place: Place) -> float:
         number = float(value)  # type: ignore[arg-type]
     except (TypeError, ValueError, OverflowError):
         raise _refusal(value, "is not a number", place) from None
-    if _finite(number, value, place) < 0:
-        raise _refusal(value, "is negative", place)
+    if _finite(number, value, place) < 0 and not numbers.any_unit:
+        raise _refusal(value, _NEGATIVE, place)
     return number
 
 
 def check_weights(values: Floats, place_of: Callable[[int], str | int], *, in_use: bool = True) -> None:
-    """Refuse the first bad value. One that is not in use as a weight may be negative."""
+    """Refuse the first bad value. One that is not in use as a count may be negative."""
     bad = ~np.isfinite(values) | (in_use & (values < 0))
     if bad.any():
         index = int(bad.argmax())

@@ -21,7 +21,7 @@ class EdgeWeights:
             raise Unreadable("has no columns; here --columns takes only the name of the weight attribute")
         self._names = WEIGHT_NAMES if chosen is None else (str(chosen).lower(),)
         self._in_use = request.weighted
-        self._numbers = NumberReader(request.columns.decimal_mark)
+        self._numbers = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit)
         self._edges = 0
         self._given: dict[str, tuple[array[int], array[float]]] = {}
         self._faults: dict[str, Unreadable] = {}
@@ -101,7 +101,7 @@ class Declarations:
             raise Unreadable(f"the edge refers to {quoted(node)}, which is not a declared node", line)
         nodes, remarks = ids_or_labels(list(self._numbers), self._labels)
         ends = np.asarray(self._ends)
-        listing = Listing(kind, nodes, ends[0::2], ends[1::2], remarks=remarks)
+        listing = Listing(kind, nodes, ends[0::2], ends[1::2], remarks=remarks, ordered=True)
         self._weights.attach(listing)
         own = np.asarray(self._directed)
         if directed is not None or (own >= 0).any():

@@ -13,8 +13,8 @@ from qacrp_mpi.reading.files.lines import Span, are_node_numbers, numbered_nodes
 from qacrp_mpi.reading.formats.declared import ids_or_labels, settle_direction
 from qacrp_mpi.reading.limits import check_declared
 from qacrp_mpi.reading.listing import Listing, Request
-from qacrp_mpi.reading.merging import is_symmetric
 from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.symmetry import one_triangle
 from qacrp_mpi.reading.weights import NumberReader, check_weights
 
 _HEADING = re.compile(rb"\*[ \t]*([A-Za-z]+)([^\r\n]*)")
@@ -45,8 +45,10 @@ def read_pajek(data: bytes, request: Request) -> Listing:
         if section.name == "matrix":
             table = _read_matrix(section, count, first_mode, request)
             source, target = table[:, :2].T.astype(np.int32)
-            if undirected := bool(first_mode) or is_symmetric(source, target, table[:, 2]):
-                table = table[source <= target]
+            triangle = None if first_mode else one_triangle(source, target, table[:, 2])
+            if triangle:
+                table = np.column_stack(triangle[:3])  # type: ignore[arg-type]
+            undirected = bool(first_mode or triangle)
         else:
             table = _read_links(section, count, request)
         tables.append(table)
@@ -55,7 +57,7 @@ def read_pajek(data: bytes, request: Request) -> Listing:
 
     nodes, remarks = ids_or_labels(numbered_nodes(count), _read_labels(vertices.body, count))
     source, target = (table[:, column].astype(np.int32) - 1 for column in (0, 1))
-    listing = Listing("Pajek", nodes, source, target, remarks=remarks)
+    listing = Listing("Pajek", nodes, source, target, remarks=remarks, ordered=True)
     given = ~np.isnan(table[:, 2])
     if given.any():
         listing.weight = np.where(given, table[:, 2], 1.0)
@@ -132,10 +134,10 @@ def _read_links(section: _Section, count: int, request: Request) -> Floats:
         if table.shape[1] == 2:
             return np.column_stack([table, np.full(len(table), np.nan)])
         if request.weighted:
-            check_weights(table[:, 2], section.body.line_of)
+            check_weights(table[:, 2], section.body.line_of, in_use=request.refuses_negative)
         return table
 
-    numbers, values = NumberReader(request.columns.decimal_mark), array("d")
+    numbers, values = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit), array("d")
     for line, text in section.body.lines():
         first, *rest = text.partition("%")[0].split()
         source, weight = _vertex_number(first, count, line), np.nan
@@ -153,7 +155,11 @@ def _read_links(section: _Section, count: int, request: Request) -> Floats:
 
 def _read_matrix(section: _Section, count: int, first_mode: int, request: Request) -> Floats:
     height, width = first_mode or count, count - first_mode
-    numbers, values, cell = NumberReader(request.columns.decimal_mark), array("d"), 0
+    numbers, values, cell = (
+        NumberReader(request.columns.decimal_mark, any_unit=request.any_unit),
+        array("d"),
+        0,
+    )
     read = numbers.weight if request.weighted else numbers.number
     for line, text in section.body.lines():
         for word in text.split():

@@ -29,9 +29,11 @@ def list_object(source: Any, request: Request) -> Listing:
     if isinstance(source, Graph):
         ends = source.source, source.target
         name = None if source.weight is None else "its weights"
-        return Listing(
+        listing = Listing(
             "a Graph", source.nodes, *ends, source.weight, name, source.directed, not source.directed
         )
+        listing.relation, listing.relations = source.relation, source.relations
+        return listing
     if is_instance_of(source, "networkx", "Graph"):
         return _list_networkx(source, request)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
@@ -56,7 +58,7 @@ def _list_networkx(graph: Any, request: Request) -> Listing:
         weights.add(attributes, (source, target))
     pairs, directed = np.asarray(ends), graph.is_directed()
     listing = Listing(f"a networkx {type(graph).__name__}", list(numbering), pairs[0::2], pairs[1::2])
-    listing.directed, listing.two_way = directed, not directed
+    listing.directed, listing.two_way, listing.ordered = directed, not directed, True
     weights.attach(listing)
     return listing
 
@@ -220,7 +222,7 @@ def _weights(values: Any, request: Request) -> Floats | None:
         return None
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         weights = values.astype(np.float64)
-        check_weights(weights, _row)
+        check_weights(weights, _row, in_use=request.refuses_negative)
         return weights
-    numbers = NumberReader(request.columns.decimal_mark)
+    numbers = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit)
     return np.array([weight_of(value, numbers, _row(index)) for index, value in enumerate(values)])
