@@ -16,7 +16,7 @@
 ##SBATCH --mem-per-cpu=2G
 # module load openmpi
 python=${QACRP_PYTHON:-python3}  # one that has qacrp-mpi, without the openmpi and mpich extras
-launcher=(srun --mpi=pmix --wait=60)  # or --mpi=pmi2 for MPICH (see srun --mpi=list), or (mpiexec)
+launcher=(srun --mpi="${SLURM_MPI_TYPE:-pmix}" --wait=60)  # pmi2 for MPICH (see srun --mpi=list); or (mpiexec)
 margin=${QACRP_MARGIN:-120}  # seconds before the wall time at which to stop
 # ---- End of your site's lines ----
 
@@ -42,11 +42,14 @@ done
 # One task shares its job id with the whole array, and would requeue them all by it.
 task=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
 # sbatch copies this file alone, so it cannot borrow these lines from slurm.sbatch.
+unset "${!SQUEUE_@}" SLURM_CLUSTERS  # a profile's filters would hide this job
 end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$task" --format=%e)
 limit=unlimited
 if [[ $end =~ ^[0-9]+$ ]]; then
     limit=$((end - $(date +%s) - margin))
     limit=$((limit > 0 ? limit : 0))
+elif [[ $end != NONE ]]; then
+    echo "warning: squeue gave no end time, so this job will not stop and requeue before its wall time" >&2
 fi
 
 "${launcher[@]}" "$python" -m qacrp_mpi --output "$directory/$name-$value" "--$name=$value" \

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 
 from tests.installing import INSTALL_PATIENCE, copy_checkout, new_user
+from tests.launch.slurm import private_slurm
 from tests.processes import ROOT, Started, bound_by_permissions, mpiexec, on_every_rank, run
 from tests.runs import ENDLESS, JOB, differing, summary, write_graph
 
@@ -114,6 +115,22 @@ def test_the_launcher_of_another_mpi_is_caught(mpich, tmp_path):
     assert "3 separate MPI worlds of size 1" in error
     assert "Open MPI" in error
     assert (statuses, os.listdir(tmp_path)) == ([2, 2, 2], [])
+
+
+def test_mpich_is_given_no_standard_input(mpich, tmp_path):
+    ended = run(*mpich.launcher, "python", "-m", "qacrp_mpi", "/dev/stdin", cwd=tmp_path, env=mpich.env)
+    (error,) = ended.expect(2).errors
+    assert "MPICH's mpiexec does not pass on standard input" in error
+
+
+def test_the_advice_for_mpich_under_slurm_works(mpich, graph_file, tmp_path):
+    job = [graph_file, *JOB, "-o", "out"]
+    with private_slurm() as slurm:
+        env = mpich.env | slurm.env | {"QACRP_PYTHON": mpich.python}
+        (error,) = run("srun", "-n2", mpich.python, "-m", "qacrp_mpi", *job, cwd=tmp_path, env=env).errors
+        env["SLURM_MPI_TYPE"] = re.search(r"srun --mpi=(\w+)", error)[1]
+        (task,) = slurm.wait(slurm.submit("-n2", ROOT / "launch/slurm.sbatch", *job, cwd=tmp_path, env=env))
+    assert (task["JobState"], summary(tmp_path / "out")["ranks"]) == ("COMPLETED", 2)
 
 
 def fenced(page, language):

@@ -19,8 +19,32 @@ def _number_in(variable: str) -> int | None:
     return int(text) if text.isdecimal() else None
 
 
+def _mpiexec() -> str | None:
+    """Whose mpiexec started this process, if any did."""
+    if "OMPI_COMM_WORLD_SIZE" in os.environ:
+        return "Open MPI"
+    return "MPICH" if "MPI_LOCALNRANKS" in os.environ else None
+
+
+def _started_by_hand() -> bool:
+    """Whether this comes from the shell of `srun --pty`, which passes on the variables of all its tasks."""
+    task = _number_in("SLURM_TASK_PID")
+    if "SLURM_PTY_PORT" not in os.environ or _number_in("SLURM_PROCID") or task == os.getpid():
+        return False
+    try:
+        has_terminal = os.readlink(f"/proc/{task}/fd/0").startswith("/dev/pts/")
+    except OSError:  # the shell is out of sight, as from a container
+        return True
+    # An `srun` typed in that shell inherits the variable, but its tasks have no terminal. And where other
+    # tasks could be waiting in MPI, only a shell with job control counts: a script may run on all of them.
+    could_be_awaited = "PMIX_RANK" in os.environ or "PMI_RANK" in os.environ
+    return has_terminal and not (could_be_awaited and os.getpgrp() == task)
+
+
 def _launch() -> tuple[int | None, int]:
     """How many processes were started, or None where only MPI can tell, and which of them this is."""
+    if _mpiexec() is None and _started_by_hand():
+        return 1, 0
     for tasks, rank in _TASKS_AND_RANK:
         if count := _number_in(tasks):
             return count, _number_in(rank) or 0
@@ -34,13 +58,13 @@ def launched_rank() -> int:
 
 
 def refuse_forwarded_input(paths: Iterable[str]) -> None:
-    """Some releases of Open MPI never pass on the end of standard input, and others repeat parts of it."""
-    if "OMPI_COMM_WORLD_SIZE" not in os.environ:
+    """Open MPI may repeat parts of standard input or never end it; MPICH gives up beyond one pipe's worth."""
+    if (vendor := _mpiexec()) is None:
         return
     for path in paths:
         if path in ("/dev/stdin", "/dev/fd/0", "/proc/self/fd/0"):
             raise InputError(
-                f"{path}: Open MPI's mpiexec does not pass on standard input reliably; "
+                f"{path}: {vendor}'s mpiexec does not pass on standard input reliably; "
                 "give a file, or a named pipe made with mkfifo"
             )
 
@@ -61,8 +85,12 @@ def launched_world() -> Any:
             "or install this package with its `openmpi` or `mpich` extra and use that one's mpiexec"
         ) from None
     if tasks is not None and MPI.COMM_WORLD.size == 1:
+        vendor = MPI.get_vendor()[0]
+        # The others descend from MPICH, which speaks PMI-2 unless it was built for PMIx.
+        interface = "pmix" if vendor == "Open MPI" else "pmi2"
         raise InputError(
-            f"the launcher started {tasks} separate MPI worlds of size 1: use `srun --mpi=pmix` (see "
-            f"`srun --mpi=list`), or the mpiexec of the library that mpi4py loaded, {MPI.get_vendor()[0]}"
+            f"the launcher started {tasks} separate MPI worlds of size 1: use `srun --mpi={interface}` (see "
+            f"`srun --mpi=list`), or the mpiexec of the library that mpi4py loaded, {vendor}. "
+            "For a single process, use `srun -n 1`"
         )
     return MPI.COMM_WORLD

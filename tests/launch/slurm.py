@@ -4,6 +4,8 @@ import contextlib
 import random
 import re
 import socket
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -70,7 +72,12 @@ class Slurm:
 
 
 @contextlib.contextmanager
-def private_slurm(folder):
+def private_slurm():
+    with tempfile.TemporaryDirectory() as folder:  # a socket's path must be short
+        yield from _running_in(Path(folder))
+
+
+def _running_in(folder):
     require("munged", "slurmctld", "slurmd", "sbatch", root=True)
     key, configuration = folder / "munge.key", folder / "slurm.conf"
     key.write_bytes(random.Random(0).randbytes(128))

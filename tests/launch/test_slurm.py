@@ -1,31 +1,28 @@
 """The shipped batch scripts under a real SLURM."""
 
+import shlex
 import shutil
 import sys
-import tempfile
-from pathlib import Path
 
 import pytest
 
 from qacrp_mpi import cluster
 from tests.launch.slurm import private_slurm
-from tests.processes import QACRP, ROOT, on_every_rank, run, wait_until
+from tests.processes import QACRP, ROOT, on_every_rank, require, run, wait_until
 from tests.runs import ENDLESS, differing, summary
 
 SCRIPT, ARRAY_SCRIPT = ROOT / "launch/slurm.sbatch", ROOT / "launch/slurm-array.sbatch"
 SITE = {"QACRP_PYTHON": sys.executable}
+PROFILE = {"SQUEUE_STATES": "PENDING", "SQUEUE_PARTITION": "other", "SQUEUE_USERS": "nobody"}
 # With no time to spare, each allocation makes one step: here a sweep, and then the finish.
-NO_TIME = SITE | {"QACRP_MARGIN": "86400"}
+NO_TIME = SITE | {"QACRP_MARGIN": "86400"} | PROFILE
 BRIEF = {"paper": True, "replicas": 2, "sweeps": 1}
 BRIEF_FLAGS = ("--paper", "--replicas", "2", "--sweeps", "1")
 
 
 @pytest.fixture(scope="module")
 def slurm():
-    with (
-        tempfile.TemporaryDirectory() as folder,
-        private_slurm(Path(folder)) as slurm,
-    ):  # a socket's path is short
+    with private_slurm() as slurm:
         yield slurm
 
 
@@ -48,7 +45,7 @@ def test_a_job_stops_requeues_and_ends_as_an_unbroken_run(slurm, graph_file, tmp
 
 
 def test_a_job_stops_by_its_wall_time_and_stays_cancelled(slurm, graph_file, tmp_path):
-    site = SITE | {"QACRP_MARGIN": str(3600 - 8)}
+    site = SITE | {"QACRP_MARGIN": str(3600 - 8)} | PROFILE
     job = slurm.submit("-n2", "--time=60", SCRIPT, graph_file, *ENDLESS, "-o", "out", cwd=tmp_path, env=site)
     wait_until(lambda: "Stopped by the time limit" in log(tmp_path), "the stop")
     wait_until(lambda: "Resuming" in log(tmp_path), "the second allocation")
@@ -100,3 +97,36 @@ def test_plain_srun_is_caught_before_anything_is_written(slurm, tmp_path):
     assert "3 separate MPI worlds" in error
     assert "srun --mpi=pmix" in error
     assert list(tmp_path.iterdir()) == []
+
+
+def in_a_terminal(slurm, folder, *command):
+    require("script")
+    return run("script", "-qec", shlex.join(map(str, command)), "/dev/null", cwd=folder, env=slurm.env)
+
+
+def typed_in_a_shell(slurm, folder, interface, *command):
+    """The shells of the other tasks have no input, and end at once."""
+    (folder / "typed").write_text(f"[ -t 0 ] || exit 0\n{shlex.join(map(str, command))}\nexit $?\n")
+    return in_a_terminal(slurm, folder, "srun", "-n2", f"--mpi={interface}", "--pty", "bash", "-i", "typed")
+
+
+@pytest.mark.parametrize("interface", ["none", "pmix", "pmi2"])
+def test_one_process_runs_in_an_interactive_shell(interface, slurm, graph_file, tmp_path):
+    typed_in_a_shell(slurm, tmp_path, interface, *QACRP, graph_file, *BRIEF_FLAGS, "-o", "out").expect(0)
+    assert summary(tmp_path / "out")["ranks"] == 1
+
+
+def test_a_script_on_every_task_is_one_job_even_with_a_terminal(slurm, graph_file, tmp_path):
+    script = ["sh", "-c", '"$@"; exit $?', "sh", *QACRP, graph_file, *BRIEF_FLAGS, "-o", "out"]
+    in_a_terminal(slurm, tmp_path, "srun", "-n2", "--mpi=pmix", "--pty", *script).expect(0)
+    assert summary(tmp_path / "out")["ranks"] == 2
+
+
+def test_separate_worlds_are_caught_with_a_terminal_too(slurm, tmp_path):
+    inner = ["srun", "--overlap", "-n2", "sh", "-c", '"$@"; exit $?', "sh", *QACRP]
+    assert "2 separate MPI worlds" in typed_in_a_shell(slurm, tmp_path, "none", *inner).expect(2).out
+    assert (
+        "2 separate MPI worlds"
+        in in_a_terminal(slurm, tmp_path, "srun", "-n2", "--pty", *QACRP).expect(2).out
+    )
+    assert not list(tmp_path.glob("qacrp-run-*"))
