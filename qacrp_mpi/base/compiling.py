@@ -16,6 +16,9 @@ import numba
 import numpy as np
 from llvmlite import binding
 
+from qacrp_mpi.base.kernel_files import KernelFiles
+from qacrp_mpi.base.system import check_writable
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 PACKAGE = Path(__file__).parent.parent
@@ -40,8 +43,10 @@ def kernel(function: Function) -> Function:
         dispatcher = _njit(cache=True, **_FLAGS)(function)
     finally:
         _config.CACHE_DIR = users_choice
-    if numba.version_info.short in _LOADS_WITHOUT_COMPILER and not _config.DISABLE_JIT:
-        _load_without_compiler(dispatcher._cache)
+    if not _config.DISABLE_JIT:
+        dispatcher._cache._cache_file = KernelFiles(dispatcher._cache, Path(function.__code__.co_filename))
+        if numba.version_info.short in _LOADS_WITHOUT_COMPILER:
+            _load_without_compiler(dispatcher._cache)
     return cast(Function, dispatcher)
 
 
@@ -77,7 +82,7 @@ def cache_directory() -> Path:
         directory = home / name
         with contextlib.suppress(OSError):
             directory.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=directory).close()
+            check_writable(directory)
             if directory != installed and installed.is_dir() and not any(directory.iterdir()):
                 _adopt(installed, directory)
             return directory
@@ -91,8 +96,8 @@ def _homes() -> Iterator[Path]:
     user_cache = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"))
     if user_cache.is_absolute():
         yield user_cache / "qacrp_mpi"
-    shared = Path(tempfile.gettempdir()) / f"qacrp_mpi-{os.getuid()}"
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError, AttributeError):  # Windows has no user ids
+        shared = Path(tempfile.gettempdir()) / f"qacrp_mpi-{os.getuid()}"
         shared.mkdir(mode=0o700, exist_ok=True)
         status = shared.lstat()
         # Cached code is run, so nobody else may have been able to write it.

@@ -10,7 +10,10 @@ from types import FrameType
 
 from qacrp_mpi.cli.console import Console
 
-_STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+_STOPPING = [
+    getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGUSR1", "SIGBREAK") if hasattr(signal, name)
+]
+_HAS_ALARM = hasattr(signal, "SIGALRM") and hasattr(signal, "alarm")  # Windows has none
 _READING_GRACE = 5  # seconds; a huge file or a silent pipe must not keep a stopped job alive
 _ECHO = 0.2  # seconds; one Ctrl-C can arrive twice, from the terminal and from a wrapper
 
@@ -26,18 +29,25 @@ class StoppableConsole(Console):
             signal.signal(number, self._request_stop)
             # Python gives up its handlers before MPI has shut down, and a late signal would kill the rank.
             atexit.register(signal.signal, number, signal.SIG_IGN)
-        signal.signal(signal.SIGALRM, self._abandon_reading)
+        if _HAS_ALARM:
+            signal.signal(signal.SIGALRM, self._abandon_reading)
 
     @contextlib.contextmanager
     def reading(self) -> Iterator[None]:
         self._is_reading = True
-        if self.stop_reason is not None:
-            signal.alarm(_READING_GRACE)
         try:
+            if self.stop_reason is not None:
+                self._limit_reading()
             yield
         finally:
             self._is_reading = False
-            signal.alarm(0)
+            if _HAS_ALARM:
+                signal.alarm(0)
+
+    def _limit_reading(self) -> None:
+        if not _HAS_ALARM:
+            raise KeyboardInterrupt
+        signal.alarm(_READING_GRACE)
 
     def _request_stop(self, number: int, _: FrameType | None) -> None:
         by_keyboard = number == signal.SIGINT
@@ -45,7 +55,7 @@ class StoppableConsole(Console):
             self.stop_reason = "Ctrl-C" if by_keyboard else signal.Signals(number).name
             self._asked_at = time.monotonic()
             if self._is_reading:
-                signal.alarm(_READING_GRACE)
+                self._limit_reading()
             hint = " Press Ctrl-C again to quit at once." if by_keyboard else ""
             self.note(f"Stopping after the step under way.{hint}")
         elif by_keyboard and time.monotonic() > self._asked_at + _ECHO:

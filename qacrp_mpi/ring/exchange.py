@@ -22,6 +22,7 @@ _FIRST_MESSAGE = 1024  # bytes; most shared values fit, and then cost one broadc
 _SMALL_ARRAY = 1 << 16  # bytes; cheaper to copy than to send apart
 _SLOW_NETWORK = 2e7  # bytes a second
 _ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD = range(4)
+_yield_the_core = getattr(os, "sched_yield", lambda: time.sleep(0))
 
 
 def _wait(requests: Sequence[Any], nbytes: int = 0) -> None:
@@ -35,7 +36,7 @@ def _wait(requests: Sequence[Any], nbytes: int = 0) -> None:
     for request in requests:
         while not request.Test():
             if (now := time.monotonic()) < eager_until:
-                os.sched_yield()
+                _yield_the_core()
             else:
                 time.sleep(min(0.005, (now - began) / 8))
 

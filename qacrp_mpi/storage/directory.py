@@ -1,17 +1,14 @@
 """A run's directory: who may write it, and which of its checkpoints to trust."""
 
-import errno
-import fcntl
 import os
-import tempfile
-import time
 from collections.abc import Callable
 from pathlib import Path
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.system import FileLock, check_writable
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.storage import runfile
-from qacrp_mpi.storage.files import replace_file
+from qacrp_mpi.storage.files import replacing
 
 CHECKPOINT, PREVIOUS, DAMAGED = "run.h5", "run.previous.h5", "run.damaged.h5"
 CLUSTERS, SUMMARY, REPORT = "clusters.csv", "summary.json", "report.html"
@@ -48,7 +45,7 @@ def load_run(directory: Path, note: Callable[[str], None]) -> Run:
 
 
 class RunDirectory:
-    """Held under a lock that dies with the process, so a killed job never blocks its own resumption."""
+    """Held under a lock, so that no two jobs write it at once."""
 
     def __init__(self, path: Path | None, note: Callable[[str], None]) -> None:
         """Make the directory, a new numbered one if `path` is None, and take it."""
@@ -57,30 +54,26 @@ class RunDirectory:
         try:
             self.path = _new_numbered() if path is None else path
             self.path.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=self.path).close()
-            self._lock = _open_lock(self.path / ".lock")
+            check_writable(self.path)
+            self._lock = FileLock(self.path / ".lock")
         except OSError as error:
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             raise InputError(f"cannot write to the output directory {path or '.'}: {cause}") from None
         self._acquire()
 
     def _acquire(self) -> None:
-        deadline = time.monotonic() + _LOCK_PATIENCE
-        while True:
-            try:
-                return fcntl.flock(self._lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except OSError as error:
-                if error.errno not in (errno.EAGAIN, errno.EACCES):
-                    return self._note(
-                        f"{self.path} cannot be locked ({error.strerror}): run one job in it at a time."
-                    )
-                if time.monotonic() > deadline:
-                    self.close()
-                    raise InputError(f"{self.path} is in use by another job that is still running") from None
-                time.sleep(0.1)
+        try:
+            is_ours = self._lock.acquire(_LOCK_PATIENCE)
+        except OSError as error:
+            return self._note(
+                f"{self.path} cannot be locked ({error.strerror}): run one job in it at a time."
+            )
+        if not is_ours:
+            self.close()
+            raise InputError(f"{self.path} is in use by another job that is still running")
 
     def close(self) -> None:
-        os.close(self._lock)
+        self._lock.close()
 
     def spare(self, role: str, source: object) -> None:
         """Refuse an input that the run's own files would replace."""
@@ -113,7 +106,8 @@ class RunDirectory:
         return None
 
     def checkpoint(self, run: Run) -> None:
-        replace_file(self.path / CHECKPOINT, runfile.to_bytes(run), self._set_the_old_aside)
+        with replacing(self.path / CHECKPOINT, self._set_the_old_aside) as file:
+            file.write(runfile.to_bytes(run))
         self._replaces_a_run = self.checkpoint_is_damaged = False
 
     def _set_the_old_aside(self) -> None:
@@ -128,13 +122,6 @@ class RunDirectory:
                 kept.hardlink_to(current)  # so that there is no moment without a run.h5
             except OSError:
                 current.replace(kept)
-
-
-def _open_lock(path: Path) -> int:
-    try:
-        return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)  # NFS locks only files that are open for writing
-    except PermissionError:  # left by another user's job
-        return os.open(path, os.O_RDONLY)
 
 
 def _new_numbered() -> Path:

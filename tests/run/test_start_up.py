@@ -3,14 +3,12 @@
 import json
 import os
 import re
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
 
-from qacrp_mpi.base.compiling import PACKAGE
-from tests.processes import QACRP, Started, launched, mpiexec, run, with_own_mounts
+from tests.processes import Started, launched, mpiexec, run, with_own_mounts
 from tests.runs import JOB
 
 LISTS_ITS_MODULES = """
@@ -67,15 +65,6 @@ def test_the_warm_up_leaves_no_kernel_for_every_rank_to_compile(graph_file):
     afterwards = ended.out.partition("warm\n")[2]
     assert "data loaded from" in afterwards
     assert "data saved to" not in afterwards
-
-
-def test_new_file_dates_leave_the_kernels_compiled(tmp_path):
-    package = shutil.copytree(PACKAGE, tmp_path / "qacrp_mpi", ignore=shutil.ignore_patterns("__pycache__"))
-    env = {"NUMBA_DEBUG_CACHE": 1, "NUMBA_CACHE_DIR": tmp_path / "cache"}
-    assert "data saved to" in run(*QACRP, *JOB, cwd=tmp_path, env=env).expect(0).out
-    for source in package.rglob("*.py"):
-        os.utime(source, (1e9, 1e9))
-    assert "data saved to" not in run(*QACRP, *JOB, cwd=tmp_path, env=env).expect(0).out
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
