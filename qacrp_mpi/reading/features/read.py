@@ -1,0 +1,155 @@
+"""The one way in for features: a path or a Python object becomes `Features`, a row for each node."""
+
+import os
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.text import counted, printable
+from qacrp_mpi.data.features import Features
+from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.reading.features.assembly import assemble
+from qacrp_mpi.reading.features.counts import as_long_table
+from qacrp_mpi.reading.features.files import file_table
+from qacrp_mpi.reading.features.ids import take_ids
+from qacrp_mpi.reading.features.kinds import Rules, asked_kinds, parse_kinds
+from qacrp_mpi.reading.features.matching import Matcher, graph_of_rows
+from qacrp_mpi.reading.features.objects import attribute_table, node_attributes, object_table
+from qacrp_mpi.reading.features.table import Remarks, Table, in_words
+from qacrp_mpi.reading.features.texts import as_text, as_values
+from qacrp_mpi.reading.files.decoding import check_encoding
+from qacrp_mpi.reading.messages import Unreadable, quoted
+
+
+def read_features(
+    source: Any,
+    graph: Graph | None,
+    *,
+    kinds: str | Mapping[Any, str] | None = None,
+    encoding: str | None = None,
+    graph_source: Any = None,
+) -> tuple[Graph, Features]:
+    """Read a file, a data frame, an array, a sparse matrix, or names of `graph_source`'s node attributes.
+
+    Returns the graph and its nodes' features. Without a graph, the rows become one that has no edges.
+    `kinds` overrules what columns are taken for. Whatever cannot be read raises `InputError`.
+
+    >>> graph, features = read_features([["b", 1.5, "red"], ["a", 4, "blue"], ["c", 2, "red"]], None)
+    >>> graph.nodes, features.numbers.tolist(), features.category_values
+    (('a', 'b', 'c'), [[4.0], [1.5], [2.0]], (('blue', 'red'),))
+    """
+    check_encoding(encoding)
+    rules, remarks = parse_kinds(kinds), Remarks()
+    attributes = _attribute_names(source, graph_source)
+    is_path = attributes is None and isinstance(source, str | os.PathLike)
+    name = os.fsdecode(source) if is_path else "the features"
+    try:
+        if isinstance(source, Features):
+            return _graph_for(source, graph, rules), source
+        if attributes is not None:
+            table = attribute_table(graph_source, attributes)
+        else:
+            table = file_table(name, encoding, remarks) if is_path else object_table(source)
+        if not table.height:
+            raise Unreadable("has no rows")
+        if attributes is not None and graph is not None:
+            asked = asked_kinds(rules, [column.name for column in table.columns])
+            node_of_row = _nodes_of_attributes(graph, graph_source, remarks)
+        else:
+            table = as_long_table(table, remarks) or table
+            graph, node_of_row, asked = _find_nodes(table, graph, rules, is_path, remarks)
+        features = assemble(table, asked, node_of_row, graph.nodes, remarks)
+        return graph, _with_remarks(features, table, name, remarks, has_links=bool(len(graph.source)))
+    except Unreadable as error:
+        raise error.in_source(name) from None
+
+
+def _attribute_names(source: Any, graph_source: Any) -> Sequence[str] | None:
+    """One name is an attribute's if a node has it or no file does."""
+    if isinstance(source, str):
+        nodes = node_attributes(graph_source)
+        looks_like_path = os.path.exists(source) or any(mark in source for mark in "./")
+        is_name = nodes is not None and (any(source in node for node in nodes) or not looks_like_path)
+        return [source] if is_name else None
+    are_names = isinstance(source, list | tuple) and source and all(isinstance(name, str) for name in source)
+    return source if are_names else None
+
+
+def _graph_for(features: Features, graph: Graph | None, rules: Rules) -> Graph:
+    height = len(features.numbers)
+    if rules:
+        raise Unreadable("have been read already, so --feature-kinds cannot change them")
+    if graph is not None and len(graph.nodes) != height:
+        raise Unreadable(f"has {counted(height, 'row')} for {counted(len(graph.nodes), 'node')}")
+    return graph or graph_of_rows(range(height))[0]
+
+
+def _nodes_of_attributes(graph: Graph, graph_source: Any, remarks: Remarks) -> Ints:
+    if graph.order is not None:
+        return graph.order
+    own_ids = range(graph_source.vcount()) if hasattr(graph_source, "vcount") else list(graph_source)
+    return Matcher(graph, remarks).by_ids(own_ids)
+
+
+def _find_nodes(
+    table: Table, graph: Graph | None, rules: Rules, is_file: bool, remarks: Remarks
+) -> tuple[Graph, Ints, dict[str, str]]:
+    """The graph, each row's node in it, and the kinds that the user gives the other columns."""
+    matcher = graph and Matcher(graph, remarks)
+    names = table.counts.names if table.counts else [column.name for column in table.columns]
+    asked = asked_kinds(rules, [*names, table.ids.name] if table.ids else names, by_name_only=True)
+    column = table.ids or take_ids(table, asked, matcher.count_nodes if matcher else None, remarks)
+    asked = asked_kinds(rules, [*names, table.ids.name] if table.ids else names)
+    ids: Sequence[Hashable]
+    if column is not None:
+        ids = as_values(as_text(column.cells) if is_file else column.cells)
+        if table.ids is None:
+            remarks.note("the ids are in " + (quoted(column.name) if not column.is_index else "the index"))
+        _check_no_gaps(table, ids, remarks)
+    elif graph and matcher:
+        return graph, matcher.without_ids(table), asked
+    else:
+        numbers = range(table.first_number, table.first_number + table.height)
+        ids = list(map(str, numbers)) if is_file else numbers
+        remarks.note(f"the rows are numbered from {table.first_number}")
+    if graph and matcher:
+        return graph, matcher.by_ids(ids), asked
+    return *graph_of_rows(ids), asked
+
+
+def _check_no_gaps(table: Table, ids: Sequence[Hashable], remarks: Remarks) -> None:
+    """Rows without an id are left out, and the user hears of those that hold anything."""
+    rows = np.flatnonzero([node is None for node in ids])
+    if len(rows):
+        filled = np.zeros(len(rows), dtype=bool)
+        for column in table.columns:
+            values = as_values(column.cells)
+            filled |= [values[row] is not None for row in rows]
+        if filled.any():
+            place = Unreadable("", table.place_of(int(rows[filled.argmax()]))).place
+            remarks.caution(f"left out {counted(int(filled.sum()), 'row')} without an id, first on {place}")
+
+
+def _with_remarks(features: Features, table: Table, name: str, remarks: Remarks, has_links: bool) -> Features:
+    kinds = {
+        "numbers": features.number_names,
+        "categories": features.category_names,
+        "counts": features.count_names,
+    }
+    facts = [f"{counted(len(names), 'column')} of {kind}" for kind, names in kinds.items() if names]
+    if not facts:
+        if not has_links:
+            reasons = [
+                line for line in in_words(remarks.notes) + in_words(remarks.cautions) if "left out" in line
+            ]
+            raise Unreadable("; ".join(["has no column that tells its rows apart", *reasons]))
+        remarks.caution("no column tells the nodes apart, so only the links count")
+    notes = [printable(f"Read {name} as {table.form}: {', '.join([counted(table.height, 'row'), *facts])}.")]
+    if remarks.notes:
+        sentence = "; ".join(in_words(remarks.notes))
+        notes.append(f"{sentence[0].upper()}{sentence[1:]}.")
+    cautions = (printable(f"In {name}, {line}.") for line in in_words(remarks.cautions))
+    return replace(features, notes=tuple(notes), cautions=tuple(cautions))

@@ -1,0 +1,58 @@
+"""Columns of text, held by Arrow. Its own conversions are avoided, since they import pandas."""
+
+from collections.abc import Hashable, Sequence
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from qacrp_mpi.base.arrays import Bools, Ints
+from qacrp_mpi.reading.objects.values import is_missing
+from qacrp_mpi.reading.ordering import stable_text
+from qacrp_mpi.reading.tables.buffers import values_of
+
+
+def text_array(texts: Sequence[str]) -> Any:
+    pieces = [text.encode(errors="backslashreplace") for text in texts]
+    offsets = np.cumsum([0, *map(len, pieces)], dtype=np.int64)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(pieces))]
+    return pa.Array.from_buffers(pa.large_string(), len(pieces), buffers)
+
+
+def holds_numbers(cells: Any) -> bool:
+    return isinstance(cells, np.ndarray) and cells.dtype.kind in "iuf"
+
+
+def as_text(cells: Any) -> Any:
+    """Any column as text, in which a missing value is empty."""
+    if not isinstance(cells, np.ndarray):
+        return cells
+    return text_array(["" if value is None else stable_text(value).strip() for value in as_values(cells)])
+
+
+def as_values(cells: Any) -> list[Hashable]:
+    """Any column as Python's values, in which a missing one is None."""
+    if not isinstance(cells, np.ndarray):
+        return [text or None for text in cells.to_pylist()]
+    return cells.tolist() if cells.dtype.kind in "iu" else list(map(_plain, cells.tolist()))
+
+
+def _plain(value: Any) -> Any:
+    if is_missing(value):
+        return None
+    value = value.item() if isinstance(value, np.number | np.str_ | np.bool_) else value
+    # One missing value makes pandas turn all the whole numbers of a column into floats.
+    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+
+
+def encode(texts: Any) -> tuple[Ints, Any]:
+    """For each cell its index among the distinct texts, and those."""
+    coded = texts.dictionary_encode()
+    return values_of(coded.indices, np.int32), coded.dictionary
+
+
+def matches(texts: Any, pattern: str) -> Bools:
+    """Which cells the pattern covers from end to end."""
+    found = pc.match_substring_regex(texts, f"^(?:{pattern})$")
+    return values_of(pc.cast(found, pa.uint8()), np.uint8).astype(bool)
