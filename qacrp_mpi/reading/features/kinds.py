@@ -43,7 +43,7 @@ def asked_kinds(rules: Rules, names: Sequence[str], by_name_only: bool = False) 
 
     The ids are looked for with `by_name_only`, so that *=count leaves them alone.
     """
-    by_pattern, by_name = {}, {}
+    by_pattern, by_name = dict[str, str](), dict[str, str]()
     for pattern, kind in rules:
         if exact := _named(pattern, names):
             by_name |= dict.fromkeys(exact, kind)

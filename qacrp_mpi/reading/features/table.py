@@ -62,8 +62,8 @@ def in_words(phrases: dict[str, list[object]]) -> list[str]:
 
     lines = []
     for phrase, subjects in phrases.items():
-        listed = some_of(sorted(map(str, subjects), key=name_order))
-        lines.append(printable(f"{phrase}: {listed}" if subjects else phrase))
+        texts = sorted(map(str, subjects), key=name_order)
+        lines.append(printable(f"{phrase}: {some_of(texts)}" if subjects else phrase))
     return lines
 
 
