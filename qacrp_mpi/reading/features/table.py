@@ -1,5 +1,6 @@
 """What every source of features hands on, and what is said about it."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -67,9 +68,9 @@ def in_words(phrases: dict[str, list[object]]) -> list[str]:
     return lines
 
 
-def name_order(name: str) -> tuple[int, str]:
-    """As nodes are sorted, so that x2 comes before x10."""
-    return len(name), name
+def name_order(name: str) -> tuple[str, str]:
+    """By the alphabet, but x2 comes before x10."""
+    return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(20), name), name
 
 
 def unnamed(number: int, cells: Any) -> Column:
