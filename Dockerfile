@@ -22,11 +22,12 @@ RUN python3 -m venv /opt/qacrp \
     && useradd --create-home --non-unique --uid 1000 qacrp \
     && install -d -m 1777 /data
 
-# A container's /dev/shm is too small for 16 ranks, and it may not copy from one process to another.
+# A container's /dev/shm is too small for 16 ranks or a large graph, and it may not copy from one process to another.
 # Open MPI 4 calls its shared memory vader, and 5 calls it sm.
 ENV OMPI_MCA_btl_vader_backing_directory=/tmp \
     OMPI_MCA_btl_vader_single_copy_mechanism=none \
     OMPI_MCA_btl_sm_backing_directory=/tmp \
+    OMPI_MCA_osc_sm_backing_directory=/tmp \
     OMPI_MCA_smsc=^cma
 
 USER qacrp

@@ -11,6 +11,7 @@ import pytest
 from tests.installing import INSTALL_PATIENCE, copy_checkout, new_user
 from tests.launch.slurm import private_slurm
 from tests.processes import ROOT, Started, bound_by_permissions, mpiexec, on_every_rank, run
+from tests.ring.test_host_memory import copies, in_a_small_shm
 from tests.runs import ENDLESS, JOB, differing, summary, write_graph
 
 pytestmark = pytest.mark.installs
@@ -115,6 +116,13 @@ def test_the_launcher_of_another_mpi_is_caught(mpich, tmp_path):
     assert "3 separate MPI worlds of size 1" in error
     assert "Open MPI" in error
     assert (statuses, os.listdir(tmp_path)) == ([2, 2, 2], [])
+
+
+@pytest.mark.parametrize(("millions", "how", "expected"), [(1, "plain", 1), (9, "unforeseen", 3)])
+def test_mpich_shares_memory_as_far_as_there_is_room(millions, how, expected, mpich):
+    env = mpich.env | {"PYTHONPATH": Path(pytest.__file__).parent.parent}
+    launcher = [*in_a_small_shm(), *mpich.launcher]
+    assert copies(*launcher, python=mpich.python, millions=millions, how=how, env=env) == expected
 
 
 def test_mpich_is_given_no_standard_input(mpich, tmp_path):

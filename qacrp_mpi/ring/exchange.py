@@ -1,7 +1,6 @@
 """The processes of a run, the replicas that each owns, and every message between them."""
 
 import contextlib
-import os
 import pickle
 import sys
 import time
@@ -14,31 +13,15 @@ from numpy.typing import NDArray
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError, OutputError
+from qacrp_mpi.ring.host_memory import Bytes, HostMemory
+from qacrp_mpi.ring.waiting import SMALL_ARRAY, anyone, wait
 
 Value = TypeVar("Value")
 
 _LARGEST_MESSAGE = 1 << 30  # bytes; MPI counts are 32-bit
 _FIRST_MESSAGE = 1024  # bytes; most shared values fit, and then cost one broadcast
-_SMALL_ARRAY = 1 << 16  # bytes; cheaper to copy than to send apart
-_SLOW_NETWORK = 2e7  # bytes a second
+_WORTH_A_WINDOW = 1 << 20  # bytes
 _ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD = range(4)
-_yield_the_core = getattr(os, "sched_yield", lambda: time.sleep(0))
-
-
-def _wait(requests: Sequence[Any], nbytes: int = 0) -> None:
-    """MPI's own waits spin, and would take the core from the rank that is waited for.
-
-    A large message, though, moves only while both ends ask for it. Give its size where the ranks have just
-    met, so that the wait is for the bytes and not for a rank.
-    """
-    began = time.monotonic()
-    eager_until = began + nbytes / _SLOW_NETWORK if nbytes > _SMALL_ARRAY else began
-    for request in requests:
-        while not request.Test():
-            if (now := time.monotonic()) < eager_until:
-                _yield_the_core()
-            else:
-                time.sleep(min(0.005, (now - began) / 8))
 
 
 class Ring:
@@ -47,14 +30,17 @@ class Ring:
     def __init__(self, comm: Any = None) -> None:
         self._comm: Any = None
         self._shared_error: BaseException | None = None
+        self._host_memories: list[HostMemory] = []
         self.rank: int = 0 if comm is None else comm.rank
         self.size: int = 1 if comm is None else comm.size
         if self.size > 1:
             # A copy, so that no message of ours can match one of the caller's.
             self._comm, request = comm.Idup()
-            _wait([request])
+            wait([request])
 
     def close(self) -> None:
+        while self._host_memories:
+            self._host_memories.pop().close()
         if self._comm is not None:
             self._comm.Free()
 
@@ -90,7 +76,7 @@ class Ring:
         if self._comm is not None and busy > 1:
             before, after = (self.rank - 1) % busy, (self.rank + 1) % busy
             left, right = np.empty_like(left), np.empty_like(right)
-            _wait(
+            wait(
                 [
                     self._comm.Irecv(left, before, _RIGHTWARD),
                     self._comm.Irecv(right, after, _LEFTWARD),
@@ -106,7 +92,7 @@ class Ring:
         if self._comm is None:
             return rows
         if self.rank:
-            _wait(
+            wait(
                 [self._comm.Isend(rows.view(np.uint8), 0, _ROOTWARD)] if len(rows) else [],
                 rows.nbytes * self.size,
             )
@@ -115,48 +101,61 @@ class Ring:
         everyone[: len(rows)] = rows
         runs = {rank: self.owned(replicas, rank) for rank in range(1, min(self.size, replicas))}
         parts = {rank: everyone[run.start : run.stop].view(np.uint8) for rank, run in runs.items()}
-        _wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()], everyone.nbytes)
+        wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()], everyone.nbytes)
         return everyone
 
     def deal(self, replicas: int, seatings: Sequence[Ints], customers: int) -> list[Ints]:
         """On rank 0, the seatings of all replicas in; on every rank, those of its own out."""
         if self.rank:
             received = [np.empty(customers, np.int32) for _ in self.owned(replicas)]
-            _wait([self._comm.Irecv(seating, 0, _OUTWARD) for seating in received])
+            wait([self._comm.Irecv(seating, 0, _OUTWARD) for seating in received])
             return received
         for rank in range(1, self.size):
-            _wait([self._comm.Isend(seatings[index], rank, _OUTWARD) for index in self.owned(replicas, rank)])
+            wait([self._comm.Isend(seatings[index], rank, _OUTWARD) for index in self.owned(replicas, rank)])
         return [seatings[index] for index in self.owned(replicas)]
 
     def anyone(self, condition: bool) -> bool:
         """Whether the condition holds on any rank."""
-        if self._comm is None:
-            return condition
-        mine, count = np.array([condition], np.int32), np.zeros(1, np.int32)
-        _wait([self._comm.Iallreduce(mine, count)])
-        return bool(count[0])
+        return condition if self._comm is None else anyone(self._comm, condition)
 
     def share(self, value: Value, root: int = 0) -> Value:
         """Broadcast `root`'s value. Large arrays inside it travel as buffers, with no copy."""
         if self._comm is None:
             return value
+        frame, sizes, arrays = self._announce(value, root)
         if self.rank == root:
-            envelope, arrays = _packed(value)
-            self._broadcast([envelope[:_FIRST_MESSAGE], envelope[_FIRST_MESSAGE:], *arrays], root)
+            _broadcast(arrays, self._comm, root)
             return value
-        first = np.empty(_FIRST_MESSAGE, np.uint8)
-        self._broadcast([first], root)
-        rest = np.empty(first[:8].view(np.int64)[0], np.uint8)
-        self._broadcast([rest], root)
-        frame, sizes = pickle.loads(first[8:].tobytes() + rest.tobytes())
         arrays = [np.empty(size, np.uint8) for size in sizes]
-        self._broadcast(arrays, root)
+        _broadcast(arrays, self._comm, root)
         return pickle.loads(frame, buffers=arrays)
 
-    def _broadcast(self, arrays: Sequence[NDArray[np.uint8]], root: int) -> None:
-        step = _LARGEST_MESSAGE
-        pieces = [array[at : at + step] for array in arrays for at in range(0, len(array), step)]
-        _wait([self._comm.Ibcast(piece, root) for piece in pieces], sum(map(len, pieces)))
+    def share_by_host(self, value: Value) -> Value:
+        """Rank 0's value, with its large arrays held once on each host until `close`.
+
+        Nobody may write to them. They are not marked so, since numba would compile every kernel again.
+        """
+        if self._comm is None:
+            return value
+        frame, sizes, arrays = self._announce(value, 0)
+        if sum(sizes) < _WORTH_A_WINDOW:
+            return pickle.loads(frame, buffers=self.share(arrays))
+        self._host_memories.append(memory := HostMemory(self._comm))
+        return pickle.loads(frame, buffers=memory.spread(sizes, arrays, _broadcast))
+
+    def _announce(self, value: object, root: int) -> tuple[bytes, list[int], list[Bytes]]:
+        """Send all but the large arrays. Returns the pickle, their sizes and, on `root`, the arrays."""
+        if self.rank == root:
+            envelope, arrays = _packed(value)
+            first, rest = envelope[:_FIRST_MESSAGE], envelope[_FIRST_MESSAGE:]
+            _broadcast([first, rest], self._comm, root)
+        else:
+            first, arrays = np.empty(_FIRST_MESSAGE, np.uint8), []
+            _broadcast([first], self._comm, root)
+            rest = np.empty(first[:8].view(np.int64)[0], np.uint8)
+            _broadcast([rest], self._comm, root)
+        frame, sizes = pickle.loads(first[8:].tobytes() + rest.tobytes())
+        return frame, sizes, arrays
 
     def from_root(self, work: Callable[[], Value], also: type[BaseException] = InputError) -> Value:
         """Do `work` on rank 0 and share its value; errors that the user can mend reach every rank."""
@@ -173,12 +172,18 @@ class Ring:
         return outcome
 
 
-def _packed(value: object) -> tuple[NDArray[np.uint8], list[NDArray[np.uint8]]]:
+def _broadcast(arrays: Sequence[Bytes], comm: Any, root: int = 0) -> None:
+    step = _LARGEST_MESSAGE
+    pieces = [array[at : at + step] for array in arrays for at in range(0, len(array), step)]
+    wait([comm.Ibcast(piece, root) for piece in pieces], sum(map(len, pieces)))
+
+
+def _packed(value: object) -> tuple[Bytes, list[Bytes]]:
     """An envelope that begins with how far it outgrows the first message, and the large arrays."""
-    large: list[NDArray[np.uint8]] = []
+    large: list[Bytes] = []
 
     def stays_inside(buffer: pickle.PickleBuffer) -> bool:
-        if buffer.raw().nbytes <= _SMALL_ARRAY:
+        if buffer.raw().nbytes <= SMALL_ARRAY:
             return True
         large.append(np.frombuffer(buffer.raw(), np.uint8))
         return False
