@@ -2,27 +2,23 @@
 
 import sys
 from array import array
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.reading.entries import looks_like_adjacency
 from qacrp_mpi.reading.files.unpacking import refusing_damage
-from qacrp_mpi.reading.formats.declared import EdgeWeights, settle_direction
-from qacrp_mpi.reading.listing import Listing, Request, keep_sides_apart
+from qacrp_mpi.reading.formats.declared import EdgeWeights
+from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
-from qacrp_mpi.reading.objects.frames import list_matrix_frame, with_ends_in_columns
+from qacrp_mpi.reading.objects.columns import attach_relation, column_weights, list_ends, row_place
+from qacrp_mpi.reading.objects.frames import list_frame
 from qacrp_mpi.reading.objects.sparse import list_dense, list_sparse
-from qacrp_mpi.reading.objects.values import is_instance_of, is_missing
-from qacrp_mpi.reading.tables.layout import EDGE_TYPES, assign_roles
+from qacrp_mpi.reading.objects.values import is_instance_of
+from qacrp_mpi.reading.tables.columns import name_or_number
 from qacrp_mpi.reading.tables.names import position_of
-from qacrp_mpi.reading.weights import NumberReader, check_weights, weight_of
-
-_SAMPLE_ROWS = 1000
 
 
 def list_object(source: Any, request: Request) -> Listing:
@@ -39,7 +35,7 @@ def list_object(source: Any, request: Request) -> Listing:
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         return list_sparse(source, request)
     if is_instance_of(source, "pandas", "DataFrame"):
-        return _list_frame(source, request)
+        return list_frame(source, request)
     if isinstance(source, np.ndarray):
         return _list_array(np.asarray(source), request)
     if isinstance(source, Iterable) and not isinstance(source, bytes | dict) and not hasattr(source, "read"):
@@ -73,13 +69,13 @@ def _list_tuples(edges: Iterable[Any], request: Request) -> Listing:
     for index, row in enumerate(rows):
         if isinstance(row, str | bytes) or not isinstance(row, Sequence) or len(row) not in (2, 3):
             reason = f"expected (source, target) or (source, target, weight), not {quoted(row)}"
-            raise Unreadable(reason, _row(index))
+            raise Unreadable(reason, row_place(index))
     if any(len(row) == 3 and isinstance(row[2], Mapping) for row in rows):
-        listing = _list_ends("a list of edges", [row[0] for row in rows], [row[1] for row in rows], request)
+        listing = list_ends("a list of edges", [row[0] for row in rows], [row[1] for row in rows], request)
         weights = EdgeWeights(request)
         for index, row in enumerate(rows):
             given = row[2] if len(row) == 3 else {}
-            weights.add(given if isinstance(given, Mapping) else {"weight": given}, _row(index))
+            weights.add(given if isinstance(given, Mapping) else {"weight": given}, row_place(index))
         weights.attach(listing)
         return listing
     width = max(map(len, rows), default=2)
@@ -117,112 +113,18 @@ def _list_array(table: np.ndarray, request: Request) -> Listing:
 
 def _list_columns(kind: str, columns: Sequence[Any], request: Request) -> Listing:
     asked, width = request.columns, len(columns)
-    source, target = (position_of(end, (), width, None) for end in asked.ends or (1, 2))
-    listing = _list_ends(kind, columns[source], columns[target], request)
-    weight = next((index for index in range(max(source, target) + 1, width)), None)
+    relation = None
+    if request.relation is not None and width > 2:
+        relation = position_of(name_or_number(request.relation), (), width, None, "--relation")
+    untyped = [number for number in (1, 2, 3) if number - 1 != relation]
+    source, target = (position_of(end, (), width, None) for end in asked.ends or untyped[:2])
+    listing = list_ends(kind, columns[source], columns[target], request)
+    if relation is not None:
+        attach_relation(listing, columns[relation], str(relation + 1), request)
+    weight = next((index for index in range(max(source, target) + 1, width) if index != relation), None)
     if asked.weight is not None:
         weight = position_of(asked.weight, (), width, None)
     if weight is not None:
         listing.weight_name = f"column {weight + 1}"
-        listing.weight = _weights(columns[weight], request)
+        listing.weight = column_weights(columns[weight], request)
     return listing
-
-
-def _list_frame(frame: Any, request: Request) -> Listing:
-    if (matrix := list_matrix_frame(frame, request)) is not None:
-        return matrix
-    frame = with_ends_in_columns(frame)
-    names = frame.columns.tolist()
-    columns = [frame.iloc[:, index] for index in range(len(names))]
-    samples = [[str(value) for value in column.iloc[:_SAMPLE_ROWS].dropna().tolist()] for column in columns]
-    samples = [[cell for cell in cells if cell] or ["?"] for cells in samples]
-    is_unnamed = names == list(range(len(names)))
-    roles = assign_roles(None if is_unnamed else names, samples, _by_label(request, names), None)
-    source, target = (_plain_values(columns[index]) for index in roles[:2])
-    listing = _list_ends("a data frame", source, target, request)
-    listing.remarks.insert(
-        0, f"the edges are in {quoted(names[roles.source])} and {quoted(names[roles.target])}"
-    )
-    if roles.weight is not None:
-        listing.weight_name = quoted(names[roles.weight])
-        listing.weight = _weights(_plain_values(columns[roles.weight]), request)
-    if roles.edge_type is not None:
-        types = [EDGE_TYPES.get(str(word).lower()) for word in columns[roles.edge_type].tolist()]
-        if None in types:
-            raise Unreadable("the edge's type should be Directed or Undirected", _row(types.index(None)))
-        settle_direction(listing, ~np.array(types, dtype=bool), False)
-    return listing
-
-
-def _by_label(request: Request, names: list[Any]) -> Request:
-    """A number that labels one of a frame's columns means that column, as it does in pandas."""
-
-    def located(column: Any) -> Any:
-        return names.index(column) + 1 if isinstance(column, int) and column in names else column
-
-    asked = request.columns
-    ends = asked.ends and (located(asked.ends[0]), located(asked.ends[1]))
-    return replace(request, columns=replace(asked, ends=ends, weight=located(asked.weight)))
-
-
-def _plain_values(column: Any) -> Any:
-    """A frame's column as a NumPy array of numbers where it is one, and otherwise as a list."""
-    is_numeric = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf"
-    return column.to_numpy() if is_numeric else column.tolist()
-
-
-def _row(index: int) -> str:
-    return f"row {index}"
-
-
-def _list_ends(kind: str, source: Any, target: Any, request: Request) -> Listing:
-    source, target = _whole_if_possible(source), _whole_if_possible(target)
-    are_integers = all(isinstance(ends, np.ndarray) and ends.dtype.kind in "iu" for ends in (source, target))
-    if are_integers and np.result_type(source, target).kind != "f":
-        distinct, numbers = np.unique(np.concatenate([source, target]), return_inverse=True)
-        nodes, ends = distinct.tolist(), numbers.astype(np.int32).reshape(2, -1)
-        listing = Listing(kind, nodes, ends[0], ends[1])
-    else:
-        numbering: dict[Hashable, int] = {}
-        numbered = [_number(column, numbering) for column in (source, target)]
-        listing = Listing(kind, list(numbering), numbered[0], numbered[1])
-    if request.bipartite:
-        keep_sides_apart(listing)
-    return listing
-
-
-def _whole_if_possible(ends: Any) -> Any:
-    """Weights turn a whole array into floats, ids included."""
-    if isinstance(ends, np.ndarray) and ends.dtype.kind == "f" and (ends == np.floor(ends)).all():
-        if (abs(ends) > 2 ** (np.finfo(ends.dtype).nmant + 1)).any():
-            raise Unreadable("the ids are too large to be exact as floats; pass them as integers")
-        return ends.astype(np.int64)
-    return ends
-
-
-def _number(ends: Any, numbering: dict[Hashable, int]) -> Ints:
-    numbers = array("i")
-    for index, node in enumerate(ends.tolist() if isinstance(ends, np.ndarray) else ends):
-        try:
-            number = numbering.get(node)
-        except TypeError:
-            raise Unreadable(f"{quoted(node)} cannot be a node, as it is not hashable", _row(index)) from None
-        if number is None:
-            if is_missing(node):
-                raise Unreadable("an edge needs a source and a target", _row(index))
-            number = numbering[node.item() if isinstance(node, np.integer | np.str_) else node] = len(
-                numbering
-            )
-        numbers.append(number)
-    return np.asarray(numbers)
-
-
-def _weights(values: Any, request: Request) -> Floats | None:
-    if not request.weighted:
-        return None
-    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        weights = values.astype(np.float64)
-        check_weights(weights, _row, in_use=request.refuses_negative)
-        return weights
-    numbers = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit)
-    return np.array([weight_of(value, numbers, _row(index)) for index, value in enumerate(values)])

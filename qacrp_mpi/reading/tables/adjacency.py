@@ -111,7 +111,7 @@ def read_adjacency(cursor: Cursor, grid: Grid, sample: Sample, request: Request,
     skip = int(grid.has_row_labels)
     column_labels = grid.column_labels or numbered_nodes(len(_trimmed(grid.first.cells)) - skip)
     sampled = (cell for row in sample.rows if row.line > grid.first.line for cell in row.cells[skip:])
-    numbers = NumberReader(request.columns.decimal_mark, sampled, cursor.dialect.separator)
+    numbers = NumberReader(request.columns.decimal_mark, sampled, cursor.dialect.separator, request.any_unit)
 
     row_labels: list[str] = []
     lines, at_rows, at_columns, values = array("q"), array("i"), array("i"), array("d")

@@ -20,3 +20,9 @@ def values_of(array: Any, dtype: type, extra: int = 0) -> np.ndarray:
     """A view of an array of numbers or, with `extra=1`, of a string array's offsets."""
     stop = array.offset + len(array) + extra
     return np.frombuffer(array.buffers()[1], dtype=dtype, count=stop)[array.offset :]
+
+
+def distinct_values(array: Any) -> tuple[list[Any], np.ndarray]:
+    """The values of an array without nulls, each once, and where each of its cells is among them."""
+    coded = array.dictionary_encode()
+    return coded.dictionary.to_pylist(), values_of(coded.indices, np.int32)

@@ -9,10 +9,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from qacrp_mpi.reading.limits import MAX_LINE_BYTES
-from qacrp_mpi.reading.tables.batch import Batch
-from qacrp_mpi.reading.tables.buffers import one_string, take, values_of
+from qacrp_mpi.reading.tables.batch import Batch, Numbering
+from qacrp_mpi.reading.tables.buffers import distinct_values, one_string, take, values_of
 from qacrp_mpi.reading.tables.id_cache import IdCache
-from qacrp_mpi.reading.tables.layout import EDGE_TYPES
+from qacrp_mpi.reading.tables.names import DIRECTIONS
 from qacrp_mpi.reading.tables.plan import Plan
 from qacrp_mpi.reading.tables.rows import PADDING, Cursor
 
@@ -24,8 +24,8 @@ class _Irregular(Exception):
 
 
 class BulkReader:
-    def __init__(self, plan: Plan, numbering: dict[str, int]) -> None:
-        self._plan, self._ids = plan, IdCache(numbering)
+    def __init__(self, plan: Plan, numbering: Numbering) -> None:
+        self._plan, self._ids, self._relations = plan, IdCache(numbering.nodes), numbering.relations
 
     def read(self, cursor: Cursor, stop: int) -> Batch | None:
         """Read the lines up to `stop`, or return None and leave the cursor where it is."""
@@ -34,12 +34,13 @@ class BulkReader:
             _require(len(piece) <= MAX_LINE_BYTES)
             columns = self._split(piece)
             source, target = self._ends(columns)
-            weights, has_weights = self._weights(columns)
-            types = self._types(columns)
+            weights, weight_texts = self._weights(columns)
+            directed, relation = self._directions(columns), self._relation(columns)
         except (_Irregular, pa.ArrowInvalid):
             return None
         cursor.skip_to(stop)
-        return Batch(self._ids.number(source), self._ids.number(target), weights, types, has_weights)
+        ends = self._ids.number(source), self._ids.number(target)
+        return Batch(*ends, weights, directed, relation, weight_texts)
 
     def _split(self, piece: bytes) -> list[Any]:
         plan, separator = self._plan, self._plan.dialect.separator
@@ -48,12 +49,14 @@ class BulkReader:
             columns = _split_at_blanks(piece, 2 if plan.dialect.attributes else None)
         else:
             columns = _split_at_separator(piece, separator)
-        if b"#" in piece or b"%" in piece or b"//" in piece:
-            comment = r"^([#%]+|//)([\s\pZ\pC]|$)" if plan.marks_are_ids else "^([#%]|//)"
-            _require(not _any_match(columns[0], comment))
+        _require(not self._has_comments(piece, columns[0]))
         _require(len(columns) > max(role or 0 for role in plan.roles) or plan.optional_weight)
         _require(len(columns) >= 2 and all(_longest(extra) == 0 for extra in columns[plan.width :]))
         return columns
+
+    def _has_comments(self, piece: bytes, first_column: Any) -> bool:
+        comment = r"^([#%]+|//)([\s\pZ\pC]|$)" if self._plan.marks_are_ids else "^([#%]|//)"
+        return (b"#" in piece or b"%" in piece or b"//" in piece) and _any_match(first_column, comment)
 
     def _ends(self, columns: list[Any]) -> tuple[Any, Any]:
         plan = self._plan
@@ -66,38 +69,48 @@ class BulkReader:
             _require(not _any_match(source, '^["{]') and not _any_match(target, '^["{]'))
         return source, target
 
-    def _weights(self, columns: list[Any]) -> tuple[np.ndarray, bool]:
-        plan = self._plan
-        if plan.roles.weight is None or plan.roles.weight >= len(columns):
+    def _weights(self, columns: list[Any]) -> tuple[np.ndarray, set[str]]:
+        plan, texts = self._plan, self._weight_texts(columns)
+        if texts is None:
             _require(plan.numbers is None)
-            return np.empty(0), False
-        texts = columns[plan.roles.weight]
-        if plan.dialect.attributes:
-            if _all_match(texts, r"^\{\}$"):
-                _require(plan.numbers is None)
-                return np.empty(0), False
-            _require(plan.attribute == "weight" and _all_match(texts, r"^\{'weight': [-+.0-9e]+\}$"))
-            texts = pc.utf8_slice_codeunits(texts, len("{'weight': "), -1)
+            return np.empty(0), {""}
         if plan.numbers is None:
             _require(not plan.optional_weight or _all_match(texts, _number_pattern("[.,]", "-?")))
-            return np.empty(0), _longest(texts) > 0
-        mark = plan.numbers.mark
-        _require(_all_match(texts, _number_pattern(f"[{mark}]") if mark else "^[0-9]+$"))
+            return np.empty(0), set(pc.min_max(texts).as_py().values())
+        mark, sign = plan.numbers.mark, "-?" if plan.numbers.any_unit else ""
+        _require(_all_match(texts, _number_pattern(f"[{mark}]", sign) if mark else f"^{sign}[0-9]+$"))
         if mark == ",":
             texts = pc.replace_substring(texts, ",", ".")
         weights = values_of(pc.cast(texts, pa.float64()), np.float64).copy()
         _require(bool(np.isfinite(weights).all()))
-        return weights, True
+        return weights, {texts[0].as_py()}
 
-    def _types(self, columns: list[Any]) -> np.ndarray:
-        if self._plan.roles.edge_type is None:
+    def _weight_texts(self, columns: list[Any]) -> Any:
+        plan = self._plan
+        if plan.roles.weight is None or plan.roles.weight >= len(columns):
+            return None
+        texts = columns[plan.roles.weight]
+        if not plan.dialect.attributes:
+            return texts
+        if _all_match(texts, r"^\{\}$"):
+            return None
+        _require(plan.attribute == "weight" and _all_match(texts, r"^\{'weight': [-+.0-9e]+\}$"))
+        return pc.utf8_slice_codeunits(texts, len("{'weight': "), -1)
+
+    def _directions(self, columns: list[Any]) -> np.ndarray:
+        if self._plan.roles.direction is None:
             return np.empty(0, dtype=np.int8)
-        coded = columns[self._plan.roles.edge_type].dictionary_encode()
-        words = [word.lower() for word in coded.dictionary.to_pylist()]
-        _require(set(words) <= EDGE_TYPES.keys())
-        return np.array([EDGE_TYPES[word] for word in words], dtype=np.int8)[
-            values_of(coded.indices, np.int32)
-        ]
+        words, codes = distinct_values(columns[self._plan.roles.direction])
+        _require(all(word.lower() in DIRECTIONS for word in words))
+        return np.array([DIRECTIONS[word.lower()] for word in words], dtype=np.int8)[codes]
+
+    def _relation(self, columns: list[Any]) -> np.ndarray:
+        plan, numbers = self._plan, self._relations
+        if plan.roles.relation is None:
+            return np.empty(0, dtype=np.int32)
+        words, codes = distinct_values(columns[plan.roles.relation])
+        _require(not plan.dialect.attributes and (all(words) or not plan.needs_relation))
+        return np.array([numbers.setdefault(word, len(numbers)) for word in words], dtype=np.int32)[codes]
 
 
 def _split_at_blanks(piece: bytes, most_splits: int | None) -> list[Any]:

@@ -40,12 +40,9 @@ def parse_columns(option: str | Sequence[Column] | None) -> Columns:
     """
     if option is None:
         return Columns()
-    items = [_typed(item.strip()) for item in option.split(",")] if isinstance(option, str) else option
-    if not isinstance(items, Sequence) or not all(isinstance(item, str | int) for item in items):
-        raise InputError(f"--columns takes names or numbers of columns, not {quoted(option)}")
     settings: dict[str, Any] = {}
     chosen: list[Column] = []
-    for item in items:
+    for item in _items(option):
         if isinstance(item, str) and item in _WORDS:
             settings.update([_WORDS[item]])
         elif isinstance(item, str) and item.startswith("sheet="):
@@ -61,5 +58,13 @@ def parse_columns(option: str | Sequence[Column] | None) -> Columns:
     return Columns(**settings)
 
 
-def _typed(item: str) -> Column:
+def _items(option: str | Sequence[Column]) -> Sequence[Column]:
+    if isinstance(option, str):
+        return [name_or_number(item.strip()) for item in option.split(",")]
+    if not isinstance(option, Sequence) or not all(isinstance(item, str | int) for item in option):
+        raise InputError(f"--columns takes names or numbers of columns, not {quoted(option)}")
+    return option
+
+
+def name_or_number(item: str) -> Column:
     return int(item) if item.isascii() and item.isdigit() and len(item) < 10 else item

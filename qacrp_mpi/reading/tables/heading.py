@@ -5,9 +5,17 @@ import re
 from typing import NamedTuple
 
 from qacrp_mpi.base.text import counted
+from qacrp_mpi.reading.listing import Request
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
-from qacrp_mpi.reading.tables.columns import Columns
-from qacrp_mpi.reading.tables.names import find_ends, find_weight, is_column_noun, plain
+from qacrp_mpi.reading.tables.columns import name_or_number
+from qacrp_mpi.reading.tables.names import (
+    find_ends,
+    find_weight,
+    is_column_noun,
+    is_relation,
+    may_be_relation,
+    plain,
+)
 from qacrp_mpi.reading.tables.rows import Cursor, Row, split_line
 from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS, usual
 from qacrp_mpi.reading.weights import is_number
@@ -24,13 +32,19 @@ class Heading(NamedTuple):
     remarks: list[str]
 
 
-def find_heading(cursor: Cursor, sample: list[Row], columns: Columns) -> Heading:
+def find_heading(cursor: Cursor, sample: list[Row], request: Request) -> Heading:
+    columns = request.columns
     keep_marked = columns.comments is False
     rows = [row for row in sample if not row.is_marked or (keep_marked and not row.is_plain_comment)]
     if not rows:
         advice = "; if ids start with # or %, give --columns no-comments" if sample else ""
         raise Unreadable(f"has no edges{advice}")
-    wanted = [name.casefold() for name in (*(columns.ends or ()), columns.weight) if isinstance(name, str)]
+    relation = (
+        None if request.relation is None or cursor.dialect.attributes else name_or_number(request.relation)
+    )
+    wanted = [
+        name.casefold() for name in (*(columns.ends or ()), columns.weight, relation) if isinstance(name, str)
+    ]
     index = None if columns.header is False else _named_header(rows, wanted, cursor.data)
     commented = None
     if index is None:
@@ -39,7 +53,10 @@ def find_heading(cursor: Cursor, sample: list[Row], columns: Columns) -> Heading
             commented = _commented_header(cursor, sample, rows[index], wanted)
         if wanted and not commented and columns.header is not False:
             reason = f"no header has {some_of(wanted)}; this row has {some_of(rows[index].cells)}"
-            raise Unreadable(f"{reason}; check --columns", rows[index].line)
+            raise Unreadable(
+                f"{reason}; check {'--relation' if isinstance(relation, str) else '--columns'}",
+                rows[index].line,
+            )
         is_header = columns.header
         if is_header is None:
             is_header = not commented and _is_header(rows[index], rows[index + 1 :], cursor.data)
@@ -160,12 +177,17 @@ def _is_header(row: Row, body: list[Row], data: bytes) -> bool:
     if any(map(is_number, cells)) or recurs(data, row, pair):
         return False
     is_over_codes = len(body) > 2 and all(map(has_digit, ids)) and not any(map(has_digit, pair))
-    if over_numbers or is_over_codes:
+    if over_numbers or is_over_codes or _names_types(row, body, data):
         return True
     if ends or all(map(is_column_noun, pair)):
         shapes = {_shape(cell) for other in body for cell in other.cells}
         return not shapes.intersection(map(_shape, pair)) and (len(pair[0]) > 1 or pair[0] in "uiUI")
     return False
+
+
+def _names_types(row: Row, body: list[Row], data: bytes) -> bool:
+    words = [cell for cell in row.cells if is_relation(cell) or (len(cell) > 1 and may_be_relation(cell))]
+    return bool(words) and row.filled > 2 and len(body) > 2 and not recurs(data, row, row.cells)
 
 
 def _is_numeric(body: list[Row], column: int) -> bool:

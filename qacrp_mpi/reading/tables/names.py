@@ -13,6 +13,9 @@ def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split())
 
 
+# What Gephi's Type column may say: whether the edge is directed.
+DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
+
 # Words for the two ends of an edge, best first. The first few are hardly ever ids.
 _SURE_ENDS = (
     (_words("source src"), _words("target tgt trg dst dest destination")),
@@ -29,6 +32,8 @@ _LIKELY_ENDS = (
                 "citing/cited follower/followee follower/followed ego/alter parent/child caller/callee "
                 "head/tail start/end source/sink left/right first/second row/col row/column quelle/ziel "
                 "winner/loser home/away exporter/importer regulator/regulated regulator/target tf/target "
+                "subject/object subj/obj pre/post upstream/downstream sending/receiving cause/effect "
+                "payer/payee "
                 "bait/prey ligand/receptor von/nach origen/destino source/cible 1/2 a/b s/t u/v i/j x/y 0/1"
             )
         )
@@ -41,6 +46,12 @@ _WEIGHTS = (
     *WEIGHT_NAMES,
     *_words("edgeweight w wt wgt gewicht poids peso strength count counts frequency freq n"),
 )
+_RELATION = re.compile(
+    r"(?:rel|relation|relationship|predicate|interaction|layer)(?:type|name|label|id)?s?"
+    r"|(?:e|edge|link|tie)(?:type|kind)"
+)
+_MAYBE_RELATION = re.compile(r"(?:edge|link)?(?:type|kind|label|category|class)|verb|property|pred|tie|r|p")
+_LETTERED_TRIPLES = (["s", "p", "o"], ["h", "r", "t"])
 _NOUNS = re.compile(
     r"(?:id|name|node|vertex|user|person|people|friend|actor|author|coauthor|paper|gene|protein|item|product"
     r"|movie|page|site|city|country|airport|station|company|member|group|team|player|customer|buyer|seller"
@@ -64,12 +75,16 @@ def plain(name: object) -> str:
 
 def find_ends(names: Sequence[object]) -> Ends | None:
     """The pair of columns whose names differ only in a word for each end, such as from_id and to_id."""
-    found = sorted(_pairs([plain(name) for name in names]))
+    texts = [plain(name) for name in names]
+    if len(texts) <= 4 and texts[:3] in _LETTERED_TRIPLES:
+        return Ends(0, 2, True)
+    found = sorted(_pairs(texts))
     if not found:
         return None
     rank, source, target = found[0]
     rival = next(((s, t) for other, s, t in found if other == rank and (s, t) != (source, target)), None)
-    return Ends(source, target, rank[0] == 0, rival)
+    is_triple = texts[source] in ("head", "subject") and any(map(is_relation, texts))
+    return Ends(source, target, rank[0] == 0 or is_triple, rival)
 
 
 def _pairs(names: list[str]) -> Iterator[tuple[tuple[int, int, int], int, int]]:
@@ -77,16 +92,21 @@ def _pairs(names: list[str]) -> Iterator[tuple[tuple[int, int, int], int, int]]:
     for index, name in enumerate(names):
         places.setdefault(name, []).append(index)
     for order, (firsts, seconds) in enumerate(_SURE_ENDS + _LIKELY_ENDS):
-        for name in (name for name in places if name.startswith(firsts) or name.endswith(firsts)):
+        # A longer word may also stand inside the name, as in cell_pre_id.
+        endings = (*firsts, *(f"{first}id" for first in firsts if len(first) > 2))
+        for name in (name for name in places if name.startswith(firsts) or name.endswith(endings)):
             for rest, partner in _partners(name, firsts, seconds):
-                if partner not in places or _TIME.search(rest) or rest.isdigit():
-                    continue
-                if not rest and name.isdigit():
-                    continue
-                is_filler = bool(_FILLER.fullmatch(rest))
-                tier = 0 if order < len(_SURE_ENDS) and is_filler else 1 if is_filler else 2
-                rank = (tier, order, 0 if not rest else 1 if rest.endswith("id") else 2)
-                yield from ((rank, s, t) for s in places[name][:2] for t in places[partner][:2])
+                if partner in places and (rank := _rank(name, rest, order)):
+                    yield from ((rank, s, t) for s in places[name][:2] for t in places[partner][:2])
+
+
+def _rank(name: str, rest: str, order: int) -> tuple[int, int, int] | None:
+    """How good a pair is, lowest first, by what its names hold besides the word for the end."""
+    if _TIME.search(rest) or (rest or name).isdigit():
+        return None
+    is_filler = bool(_FILLER.fullmatch(rest))
+    tier = 0 if order < len(_SURE_ENDS) and is_filler else 1 if is_filler else 2
+    return tier, order, 0 if not rest else 1 if rest.endswith("id") else 2
 
 
 def _partners(name: str, firsts: Sequence[str], seconds: Sequence[str]) -> Iterator[tuple[str, str]]:
@@ -100,7 +120,7 @@ def _partners(name: str, firsts: Sequence[str], seconds: Sequence[str]) -> Itera
                 yield name.removesuffix(first + "id") + "id", name.removesuffix(first + "id") + second + "id"
 
 
-def find_weight(names: Sequence[object], taken: Sequence[int]) -> int | None:
+def find_weight(names: Sequence[object], taken: Sequence[int | None]) -> int | None:
     free = {plain(name): index for index, name in reversed(list(enumerate(names))) if index not in taken}
     return next((free[name] for name in _WEIGHTS if name in free), None)
 
@@ -113,17 +133,25 @@ def is_time(name: object) -> bool:
     return bool(_TIME.search(plain(name)))
 
 
+def is_relation(name: object) -> bool:
+    return bool(_RELATION.fullmatch(plain(name)))
+
+
+def may_be_relation(name: object) -> bool:
+    return bool(_MAYBE_RELATION.fullmatch(plain(name)))
+
+
 def is_column_noun(name: object) -> bool:
     return bool(_NOUNS.fullmatch(plain(name)))
 
 
-def position_of(column: Column, names: Sequence[object], width: int, place: int | None) -> int:
+def position_of(
+    column: Column, names: Sequence[object], width: int, place: int | None, flag: str = "--columns"
+) -> int:
     """Where the user's column is: by number from 1, by exact name, or by name in any letter case."""
     if isinstance(column, int):
         if not 1 <= column <= width:
-            raise Unreadable(
-                f"--columns counts from 1 to {width} here, so there is no column {column}", place
-            )
+            raise Unreadable(f"{flag} counts from 1 to {width} here, so there is no column {column}", place)
         return column - 1
     texts = [str(name) for name in names]
     matches = [index for index, text in enumerate(texts) if text == column]
@@ -131,5 +159,5 @@ def position_of(column: Column, names: Sequence[object], width: int, place: int 
     if len(matches) != 1:
         fault = "several columns are" if matches else "no column is"
         known = f" among {some_of(texts)}" if texts else ""
-        raise Unreadable(f"{fault} named {quoted(column)}{known}; --columns also takes numbers", place)
+        raise Unreadable(f"{fault} named {quoted(column)}{known}; {flag} also takes numbers", place)
     return matches[0]

@@ -3,68 +3,93 @@
 from dataclasses import dataclass
 
 from qacrp_mpi.reading.listing import Request
-from qacrp_mpi.reading.messages import quoted
+from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.tables.heading import Heading
 from qacrp_mpi.reading.tables.layout import Roles, assign_roles
 from qacrp_mpi.reading.tables.names import find_ends
-from qacrp_mpi.reading.tables.rows import Dialect
+from qacrp_mpi.reading.tables.rows import Dialect, Row
 from qacrp_mpi.reading.tables.separators import usual
 from qacrp_mpi.reading.weights import NumberReader
 
 _ANY_WIDTH = 1 << 30
 
 
-@dataclass(frozen=True)
+@dataclass
 class Plan:
     dialect: Dialect
     roles: Roles
     width: int  # cells past this many mean that the row was split wrongly
-    optional_weight: bool  # rows have two cells, or three if the last is a number
-    header: list[str] | None
     marks_are_ids: bool  # #rain at the start of a row is an id, not a comment
-    numbers: NumberReader | None  # None when weights are not in use
-    weight_name: str
-    attribute: str  # the key of the weight in networkx's {...}
+    optional_weight: bool = False  # rows have two cells, or three if the last is a number
+    header: list[str] | None = None
+    numbers: NumberReader | None = None  # None when weights are not in use
+    weight_name: str = ""
+    relation_name: str = ""
+    needs_relation: bool = False  # the types are in use, so every edge must have one
+    attribute: str = ""  # the key of the weight in networkx's {...}
 
 
 def make_plan(dialect: Dialect, heading: Heading, request: Request) -> Plan:
-    asked, names, body = request.columns, heading.names, heading.body
-    line = (heading.header or heading.start).line
-    marks_are_ids = heading.header is not None if asked.comments is None else not asked.comments
+    comments = request.columns.comments
+    marks_are_ids = heading.header is not None if comments is None else not comments
     if dialect.attributes:
-        key = str(asked.weight or "weight")
-        numbers = NumberReader(".") if request.weighted else None
-        return Plan(dialect, Roles(0, 1, 2, None), 3, False, None, marks_are_ids, numbers, quoted(key), key)
+        return _attribute_plan(dialect, marks_are_ids, request)
 
-    widths = [len(row.cells) for row in body]
-    width = max(2, usual(widths))
-    if names is not None:
-        if _has_row_names(names, heading):
-            names = ["", *names]
-        width = len(names)
-    optional_weight = names is None and not asked.ends and 2 in (width, min(widths)) and width <= 3
-    if optional_weight:
-        width = 3
-    elif names is None and asked.ends:
-        width = max(widths)
-    samples = [
-        [row.cells[index] for row in body if index < len(row.cells) and row.cells[index]]
-        for index in range(width)
-    ]
-    if optional_weight and asked.weight is None:
-        roles = Roles(0, 1, 2, None)
+    names = heading.names
+    if names is not None and _has_row_names(names, heading):
+        names = ["", *names]
+    width, optional_weight = (len(names), False) if names else _unnamed_width(heading.body, request)
+    samples = [_filled_cells(heading.body, index) for index in range(width)]
+    if optional_weight and request.columns.weight is None:
+        roles = Roles(0, 1, 2)
     else:
-        roles = assign_roles(names, samples, request, line)
-    if names is None and asked.ends:
+        roles = assign_roles(names, samples, request, (heading.header or heading.start).line)
+    if names is None and request.columns.ends:
         width = _ANY_WIDTH
 
-    numbers, weight_name = None, ""
-    if roles.weight is not None:
-        weight_name = quoted(names[roles.weight]) if names else f"column {roles.weight + 1}"
+    plan = Plan(dialect, roles, width, marks_are_ids, optional_weight, names if heading.header else None)
+    _plan_values(plan, names, samples, request)
+    return plan
+
+
+def _plan_values(plan: Plan, names: list[str] | None, samples: list[list[str]], request: Request) -> None:
+    weight, relation = plan.roles.weight, plan.roles.relation
+    if weight is not None:
+        plan.weight_name = quoted(names[weight]) if names else f"column {weight + 1}"
         if request.weighted:
-            numbers = NumberReader(asked.decimal_mark, samples[roles.weight], dialect.separator)
-    header = names if heading.header else None
-    return Plan(dialect, roles, width, optional_weight, header, marks_are_ids, numbers, weight_name, "")
+            mark, separator = request.columns.decimal_mark, plan.dialect.separator
+            plan.numbers = NumberReader(mark, samples[weight], separator, request.any_unit)
+    if relation is not None:
+        plan.relation_name = names[relation] if names else str(relation + 1)
+        plan.needs_relation = request.relation is not None
+
+
+def _attribute_plan(dialect: Dialect, marks_are_ids: bool, request: Request) -> Plan:
+    """For networkx's edge lists, whose third cell holds both the weight and the type."""
+    key = str(request.columns.weight or "weight")
+    plan = Plan(dialect, Roles(0, 1, 2), 3, marks_are_ids, weight_name=quoted(key), attribute=key)
+    if request.weighted:
+        plan.numbers = NumberReader(".", any_unit=request.any_unit)
+    if request.relation is not None:
+        plan.roles, plan.relation_name, plan.needs_relation = Roles(0, 1, 2, None, 2), request.relation, True
+    return plan
+
+
+def _unnamed_width(body: list[Row], request: Request) -> tuple[int, bool]:
+    """The width of a table without a header, and whether its third cell is a weight that rows may lack."""
+    widths = [len(row.cells) for row in body]
+    width = max(2, usual(widths))
+    if request.columns.ends:
+        return max(widths), False
+    if request.relation is not None:
+        if max(widths) < 3:
+            raise Unreadable("has no column besides the two ends; leave out --relation", body[0].line)
+        return max(3, width), False
+    return (3, True) if 2 in (width, min(widths)) and width <= 3 else (width, False)
+
+
+def _filled_cells(body: list[Row], column: int) -> list[str]:
+    return [row.cells[column] for row in body if column < len(row.cells) and row.cells[column]]
 
 
 def _has_row_names(names: list[str], heading: Heading) -> bool:

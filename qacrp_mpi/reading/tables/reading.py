@@ -47,7 +47,11 @@ def read_workbook(data: bytes, request: Request) -> Listing:
 def _read(cursor: Cursor, request: Request, manner: str) -> Listing:
     preamble, sample = read_preamble(cursor.data), take_sample(cursor)
     is_edges = (
-        request.format == "edges" or request.columns.ends or preamble.origin or cursor.dialect.attributes
+        request.format == "edges"
+        or request.columns.ends
+        or request.relation
+        or preamble.origin
+        or cursor.dialect.attributes
     )
     if request.format == "adjacency" or not is_edges:
         if grid := find_grid(sample, request):
@@ -55,7 +59,7 @@ def _read(cursor: Cursor, request: Request, manner: str) -> Listing:
         if request.format == "adjacency":
             raise Unreadable("has no rows")
 
-    heading = find_heading(cursor, sample.rows, request.columns)
+    heading = find_heading(cursor, sample.rows, request)
     plan = make_plan(cursor.dialect, heading, request)
     # Comments above a table without a header are read too, since they may turn out to be edges.
     above = [row for row in sample.rows if row.line < heading.start.line and not row.is_plain_comment]
