@@ -13,13 +13,14 @@ import numpy as np
 from benchmarks.commands import print_table
 from benchmarks.networks import real
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.labels import renumbered
 from qacrp_mpi.data.matrix import Matrix, count_matrix
+from qacrp_mpi.models.mixture.likelihood import Mixture
 from qacrp_mpi.search import schedules, starts
 from qacrp_mpi.search import sweep as kernels
+from qacrp_mpi.search.coupling import Coupling
+from qacrp_mpi.search.problem import customers_of
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.rows import customers_of
-from qacrp_mpi.search.seatings import renumbered
-from qacrp_mpi.search.ties import Coupling
 
 ALPHA, TAU, SWEEPS, REPLICAS = 1.0, 0.1, 30, 4
 
@@ -79,7 +80,7 @@ def sweep_seconds(matrix: Matrix) -> Floats:
 
     All samplers get the same seating, order and temperature, and the quickest of three tries counts.
     """
-    customers, random = customers_of(matrix), np.random.default_rng(0)
+    customers, random = customers_of(Mixture(matrix)), np.random.default_rng(0)
     seatings = [starts.prior_draw(matrix.height, ALPHA, random) for _ in range(REPLICAS)]
     gamma0, seconds = schedules.gamma0_from_graph(matrix.height), []
     for t in range(1, SWEEPS + 1):
@@ -99,7 +100,7 @@ def sweep_seconds(matrix: Matrix) -> Floats:
                     seating.copy(),
                     textbook_counts(matrix, seating),
                 )
-                state = (customers, seating, ALPHA, TAU, t * REPLICAS + index)
+                state = (customers, seating, ALPHA, {"tau": TAU}, t * REPLICAS + index)
                 times = [_timed(textbook_sweep, *textbook, b, uniforms), _timed(Restaurant, *state)]
                 for neighbours in (None, coupling):
                     restaurant = Restaurant(*state)

@@ -98,7 +98,7 @@ def score(graph: Any, labels: Any, **options: Unpack[ModelOptions]) -> float:
     """
     from qacrp_mpi.run.scoring import score_partition
 
-    return score_partition(graph, labels, checked(options, ModelOptions), _Logged().note).log_prob
+    return score_partition(graph, labels, checked(options, ModelOptions), _Logged()).log_prob
 
 
 def load(directory: str | os.PathLike[str]) -> Result:

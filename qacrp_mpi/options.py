@@ -11,6 +11,8 @@ from datetime import timedelta
 from typing import Annotated, Any, Literal, NamedTuple, TypedDict, get_type_hints
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.text import flag
+from qacrp_mpi.models.registry import MODELS
 from qacrp_mpi.reading.format_names import FORMATS
 
 Check = Callable[[Any], Any]  # takes a flag's text or a keyword's value; a ValueError says what is expected
@@ -91,7 +93,7 @@ def _path(value: Any) -> str:
 
 
 def _name(value: Any) -> str:
-    if isinstance(value, bool) or not isinstance(value, str | numbers.Integral) or value == "":
+    if not (isinstance(value, str) and value.strip("\0")) and not (type(value) is int and value >= 0):
         raise ValueError("a name")
     return str(value)
 
@@ -133,6 +135,15 @@ class ModelOptions(TypedDict, total=False):
         "(default: guessed)", _anything, "FROM,TO[,WEIGHT]")]
     encoding: Annotated[str | None, Option(
         "graph", "the text encoding, such as cp1250 (default: guessed)", _anything, "NAME")]
+    features: Annotated[Any, Option(
+        "features", "what else is known of each node; with no graph, its rows are clustered alone",
+        _anything, "FILE")]
+    feature_kinds: Annotated[str | Mapping[str, str] | None, Option(
+        "features", "each column's kind: number, category, count, id or ignore; names may hold * "
+        "(default: guessed)", _anything, "NAME=KIND,...")]
+    model: Annotated[str, Option(
+        "model", f"the likelihood of the links: {', '.join(MODELS)} (default: mixture, the paper's)",
+        _one_of(*MODELS), "NAME", "mixture")]
     links: Annotated[Literal["out", "in", "both"] | None, Option(
         "model", "which links describe a node of a directed graph (default: both; out with --paper)",
         _one_of("out", "in", "both"), "out|in|both")]
@@ -155,6 +166,8 @@ class Options(ModelOptions, total=False):
         "known groups", "nodes pinned to named groups", _anything, "FILE")]
     truth: Annotated[Any, Option(
         "known groups", "groups to report the agreement with", _anything, "FILE")]
+    clusters: Annotated[int | None, Option(
+        "search", "exactly this many clusters (default: found)", _whole(1, 2**31 - 1), "K")]
     method: Annotated[Literal["qa", "sa", "gibbs", "beam"], Option(
         "search", "quantum annealing; the same without contact between replicas; Gibbs sampling; beam search "
         "(default: qa)", _one_of("qa", "sa", "gibbs", "beam"), "qa|sa|gibbs|beam", "qa")]
@@ -199,10 +212,6 @@ def described(kind: type) -> dict[str, Option]:
     return {name: hint.__metadata__[0] for name, hint in get_type_hints(kind, include_extras=True).items()}
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def checked(given: Mapping[str, Any], kind: type = Options) -> dict[str, Any]:
     """Every option of `kind` with a valid value. None is left where the default depends on the job."""
     known = described(kind)
@@ -229,6 +238,22 @@ def checked(given: Mapping[str, Any], kind: type = Options) -> dict[str, Any]:
         raise InputError("--weighted and --weights auto contradict each other; give one of them")
     if values.pop("weighted") or values["count_repeats"]:
         values["weights"] = values["weights"] or "counts"
+    _refuse_what_the_model_lacks(values)
     values["tau"] = values["tau"] or (0.1 if values["paper"] else "auto")
-    values["links"] = values["links"] or ("out" if values["paper"] else "both")
+    values["links"] = values["links"] or (
+        "out" if values["paper"] and MODELS[values["model"]].chooses_links else "both"
+    )
     return values
+
+
+def _refuse_what_the_model_lacks(values: Mapping[str, Any]) -> None:
+    model = MODELS[values["model"]]
+    lacking = {
+        "--tau": values["tau"] not in (None, "auto") and "tau" not in model.settable,
+        "--links": values["links"] not in (None, "both") and not model.chooses_links,
+        "--method beam": values.get("method") == "beam" and not model.beam,
+    }
+    for option in filter(lacking.get, lacking):
+        raise InputError(
+            f"{option} belongs to --model mixture, and has no meaning for --model {values['model']}"
+        )

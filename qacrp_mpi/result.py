@@ -89,9 +89,9 @@ class Result:
         return float(self._run.answer.alpha)
 
     @property
-    def tau(self) -> float:
-        """The smoothing τ behind `log_prob`, given or learned."""
-        return float(self._run.answer.tau)
+    def tau(self) -> float | None:
+        """The mixture's smoothing τ behind `log_prob`, given or learned; None under another model."""
+        return self._run.answer.values.get("tau")
 
     @property
     def block_matrix(self) -> NDArray[Any]:

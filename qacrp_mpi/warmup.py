@@ -1,7 +1,7 @@
 """`python -m qacrp_mpi.warmup` compiles in advance, for images and shared installs."""
 
-from qacrp_mpi.run.warmup import compile_kernels
+from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
 if __name__ == "__main__":
-    for family in ("qa", "beam"):
-        compile_kernels(print, family)
+    for beam in (False, True):
+        compile_kernels(print, Recipe(beam=beam))

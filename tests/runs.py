@@ -39,7 +39,9 @@ def stored(path):
     return {
         name: value
         for name, value in found.items()
-        if not name.startswith(("@seconds", "@ranks", "graph/notes"))
+        if not name.startswith(
+            ("@seconds", "@ranks", "graph/notes", "graph/name", "graph/cautions", "features/notes")
+        )
     }
 
 

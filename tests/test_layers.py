@@ -1,6 +1,7 @@
 """Imports run one way, and each heavy library has one home."""
 
 import ast
+import re
 from pathlib import Path
 
 import pytest
@@ -9,8 +10,8 @@ import qacrp_mpi
 
 PACKAGE = Path(qacrp_mpi.__file__).parent
 LAYERS = [
-    *("__main__", "warmup", "__init__", "cli", "api", "result", "report", "run", "storage", "options"),
-    *("ring", "search", "model", "reading", "data", "base"),
+    *("__main__", "warmup", "__init__", "cli", "api", "result", "options"),
+    *("report", "run", "storage", "ring", "search", "models", "reading", "data", "base"),
 ]
 HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"ring"}}
 
@@ -36,3 +37,11 @@ def test_a_heavy_library_stays_in_its_home(library):
     users = {part for part, name in imports() if name[0] == library}
     assert users
     assert users <= HOMES[library]
+
+
+def test_the_search_and_the_ring_know_no_likelihood():
+    interface = {"gamma", "hooks", "likelihood", "prior"}
+    used = {name[2] for part, name in imports() if part in ("search", "ring") and name[1:2] == ["models"]}
+    assert used == interface
+    for path in [*PACKAGE.glob("search/*.py"), *PACKAGE.glob("ring/*.py")]:
+        assert not re.findall(r"(?i)τ|(?<![a-z])tau|mixture|gaussian|\birm\b", path.read_text()), path

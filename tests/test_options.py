@@ -8,10 +8,11 @@ import numpy as np
 import pytest
 
 from qacrp_mpi import InputError
+from qacrp_mpi.base.text import flag
 from qacrp_mpi.cli.flags import parse
-from qacrp_mpi.options import ModelOptions, Options, checked, described, flag
+from qacrp_mpi.options import ModelOptions, Options, checked, described
 
-JUDGED_BY_A_READER = {"columns", "encoding", "init", "fixed", "truth"}
+JUDGED_BY_A_READER = {"features", "feature_kinds", "columns", "encoding", "init", "fixed", "truth"}
 
 
 def from_flags(*arguments):

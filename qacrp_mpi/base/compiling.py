@@ -25,6 +25,7 @@ PACKAGE = Path(__file__).parent.parent
 
 # Kernels allocate nothing, so they need no reference counts: those cost more than a short row's whole work.
 _FLAGS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+INLINING: Any = _FLAGS | {"forceinline": True}
 _LOADS_WITHOUT_COMPILER = {(0, 68)}
 _njit: Any = numba.njit
 _config: Any = numba.config
@@ -65,7 +66,7 @@ def _load_without_compiler(store: Any) -> None:
 
 def inlined(function: Function) -> Function:
     """Compile a function that only kernels call, into each of them."""
-    return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_FLAGS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **INLINING)(function))
 
 
 def called(function: Function) -> Function:

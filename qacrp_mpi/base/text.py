@@ -54,3 +54,8 @@ def counted(count: int, noun: str) -> str:
     ('1 node', '1,200 nodes')
     """
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def flag(option: str) -> str:
+    """An option's name on the command line."""
+    return "--" + option.replace("_", "-")

@@ -5,7 +5,7 @@ import shlex
 from pathlib import Path
 from typing import Any
 
-from qacrp_mpi.base.text import printable
+from qacrp_mpi.base.text import flag, printable
 from qacrp_mpi.cli.console import Console
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.options import ModelOptions, checked
@@ -19,7 +19,7 @@ def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
 
     from qacrp_mpi.run.driver import run_job
 
-    if source is None and ring.rank == 0:
+    if source is None and options["features"] is None and ring.rank == 0:
         from qacrp_mpi.data.planted import example
 
         source, planted = example()
@@ -50,8 +50,10 @@ def score(values: dict[str, Any], console: Console) -> None:
     from qacrp_mpi.run.scoring import score_partition
 
     graph, clusters = values.pop("graph"), values.pop("clusters")
-    fit = score_partition(graph, clusters, checked(values, ModelOptions), console.note)
-    console.note(f"log p with --alpha {fit.alpha!r} --tau {fit.tau!r}:")
+    fit = score_partition(graph, clusters, checked(values, ModelOptions), console)
+    behind = {"alpha": fit.alpha, **fit.values}
+    spelt = (f"{flag(name) if name in values else name} {value!r}" for name, value in behind.items())
+    console.note(f"log p with {' '.join(spelt)}:")
     console.answer(f"{fit.log_prob:z.6f}")
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.text import flag
 from qacrp_mpi.base.version import VERSION
-from qacrp_mpi.options import ModelOptions, Options, described, flag
+from qacrp_mpi.options import ModelOptions, Options, described
 
 _EPILOG = """\
 other commands:

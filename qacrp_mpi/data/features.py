@@ -10,7 +10,7 @@ from qacrp_mpi.data.matrix import Matrix
 class Features:
     """A row for each of a graph's nodes. Columns stand in an order that does not depend on the input's.
 
-    A kind that the table lacks has no columns. Constant and repeated columns have been left out.
+    A kind that the table lacks has no columns. Columns that say nothing new have been left out.
     """
 
     numbers: Floats  # (N, d) in the user's units; NaN where a cell is missing
@@ -22,3 +22,9 @@ class Features:
     count_names: tuple[str, ...]
     notes: tuple[str, ...] = ()  # what was read and what was assumed, a line each
     cautions: tuple[str, ...] = ()  # what was ignored or guessed and may change the answer
+
+    @property
+    def kinds(self) -> tuple[str, ...]:
+        """Those that it has columns of."""
+        names = {"numbers": self.number_names, "categories": self.category_names, "counts": self.count_names}
+        return tuple(kind for kind in names if names[kind])

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from qacrp_mpi.base.arrays import Floats, Ints
 
+PARTITION_ROLES = ("init", "fixed", "truth")
+
 
 @dataclass(frozen=True, eq=False)
 class Graph:

@@ -25,23 +25,31 @@ class Matrix(NamedTuple):
 
 
 def count_matrix(graph: Graph, links: str) -> Matrix:
-    """Row i holds node i's links: `out`, `in`, or `both` side by side. Undirected graphs have one kind."""
-    size = width = len(graph.nodes)
-    source, target, weight = graph.source, graph.target, graph.weight
+    """Row i holds node i's links: `out`, `in`, or `both` side by side. Undirected graphs have one kind.
+
+    Each type of edge has columns of its own.
+    """
+    size, types = len(graph.nodes), max(len(graph.relations), 1)
+    source, target, weight, width = graph.source, graph.target, graph.weight, size * types
+    if 2 * width >= 2**31:
+        raise InputError(f"{types:,} types of edge on {size:,} nodes are too many; check --relation")
+    source_column, target_column = (
+        ends if graph.relation is None else ends + size * graph.relation for ends in (source, target)
+    )
     if weight is not None and len(weight) and not _LIGHTEST <= weight.max() <= _HEAVIEST:
         raise InputError(
             f"the largest weight is {weight.max():g}, but weights count links, so it must be from "
-            f"{_LIGHTEST:g} to {_HEAVIEST:g}: rescale them, or leave out --weighted"
+            f"{_LIGHTEST:g} to {_HEAVIEST:g}: rescale them, or give --weights auto"
         )
     if not graph.directed:
         proper = source != target
-        rows, columns = [source, target[proper]], [target, source[proper]]
+        rows, columns = [source, target[proper]], [target_column, source_column[proper]]
         weights = None if weight is None else np.concatenate([weight, weight[proper]])
     elif links == "both":
-        rows, columns, width = [source, target], [target, source + size], 2 * size
+        rows, columns, width = [source, target], [target_column, source_column + width], 2 * width
         weights = None if weight is None else np.concatenate([weight, weight])
     else:
-        rows, columns = ([source], [target]) if links == "out" else ([target], [source])
+        rows, columns = ([source], [target_column]) if links == "out" else ([target], [source_column])
         weights = weight
     keys = np.concatenate(rows, dtype=np.int64)
     keys <<= 32

@@ -5,7 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph, Partition
+from qacrp_mpi.data.matrix import Matrix
 
 # Each group of the example, and the group that it links to.
 _EXAMPLE = {
@@ -46,6 +48,31 @@ def planted_graph(
         range(nodes), (keys // nodes).astype(np.int32), (keys % nodes).astype(np.int32), None, directed
     )
     return graph, group[np.argsort(name)]
+
+
+def planted_features(groups: Ints, kinds: Sequence[str], *, seed: int, clarity: float = 0.8) -> Features:
+    """Columns of the given kinds. A node's values are its group's with chance `clarity`, else any group's."""
+    random, size, count = np.random.default_rng(seed), len(groups), int(groups.max()) + 1
+
+    def followed(columns: int) -> Ints:
+        anyone = random.integers(count, size=(size, columns), dtype=np.int32)
+        return np.where(random.random((size, columns)) < clarity, groups[:, None], anyone)
+
+    def names(noun: str, columns: int) -> tuple[str, ...]:
+        return tuple(f"{noun} {index}" for index in range(columns))
+
+    numbers, categories, words = (3 * (kind in kinds) for kind in ("numbers", "categories", "counts"))
+    centres = 6 * random.normal(size=(count, numbers))
+    vocabulary = (followed(words) + count * np.arange(words)).astype(np.int32)
+    return Features(
+        centres[followed(1)[:, 0]] + random.normal(size=(size, numbers)),
+        names("number", numbers),
+        followed(categories),
+        names("category", categories),
+        (names("value", count),) * categories,
+        Matrix(words * np.arange(size + 1), vocabulary.ravel(), None, words * count),
+        names("word", words * count),
+    )
 
 
 def example() -> tuple[Graph, Partition]:

@@ -1,14 +1,16 @@
 """Everything that is known about a run: what the loop carries, storage keeps and a result shows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph, Partition
 
 Auto = Literal["auto"]
-# `auto` looks no further: log p has flattened out, and one table would send α to 0 and often τ to ∞.
+Values = Mapping[str, float]  # a likelihood's own, by name
+# `auto` looks no further: log p has flattened out, and one table would send α to 0 and often others to ∞.
 LEARNED_RANGE = (1e-6, 1e6)
 
 
@@ -26,8 +28,11 @@ class Settings:
     gamma0: float | Auto
     beam_width: int
     alpha: float | Auto
-    tau: float | Auto
     links: str
+    model: str
+    given: Mapping[str, float | Auto]  # those of the model's values that have an option
+    weights: str | None = None
+    clusters: int | None = None
 
 
 class Replica(NamedTuple):
@@ -36,8 +41,8 @@ class Replica(NamedTuple):
     seating: Ints  # (N,) tables numbered in order of first appearance; −1 before the first step
     random_state: int  # seeds the replica's next step
     alpha: float  # for the next step
-    tau: float
-    starting: bool  # still raising τ towards its real value
+    values: Values
+    starting: bool  # still climbing the start, under its guide's values
 
 
 class Best(NamedTuple):
@@ -46,11 +51,11 @@ class Best(NamedTuple):
     seating: Ints
     log_prob: float
     alpha: float
-    tau: float
+    values: Values
 
 
 class SweepRecord(NamedTuple):
-    """The ring after one sweep. All energies of a sweep are under that sweep's α and τ."""
+    """The ring after one sweep. All energies of a sweep are under that sweep's α and values."""
 
     energy: Floats  # (m,) −log p
     tables: Ints  # (m,)
@@ -58,7 +63,7 @@ class SweepRecord(NamedTuple):
     b: float
     f: float
     alpha: float
-    tau: float
+    values: Values
 
 
 @dataclass(frozen=True)
@@ -79,8 +84,13 @@ class Answer(NamedTuple):
     probability: Floats  # (N,) of the node's cluster, given everyone else's
     log_prob: float
     alpha: float
-    tau: float
-    one_cluster_log_prob: float  # of everyone together, with α and τ learned for it where they are `auto`
+    values: Values
+    one_cluster_log_prob: (
+        float  # of everyone together, with α and values learned for it where they are `auto`
+    )
+    levels: tuple[Ints, ...] = ()  # (N,) each, ever coarser; each joins whole clusters of the one before
+    free_clusters: int | None = None  # of the search's own best, where the number of clusters was given
+    free_log_prob: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,3 +107,5 @@ class Run:
     ranks: int
     seconds: float  # summed over all resumptions
     version: str
+    features: Features | None = None
+    name: str = ""  # of the input's file, or the graph's own

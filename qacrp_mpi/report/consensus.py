@@ -101,7 +101,7 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
         f"Search longer and wider, with `--sweeps {max(4 * settings.sweeps, 30)}` "
         f"and `--replicas {2 * settings.replicas}`."
     )
-    if settings.tau != "auto":
+    if settings.given.get("tau", "auto") != "auto":
         steps.append("Try `--tau auto`: a τ that is too small cuts real groups at arbitrary places.")
     steps.append(reseed)
     steps.append(

@@ -10,6 +10,8 @@ from qacrp_mpi.report.roles import Profile, Share, largest_shares
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.run.summary import link_noun
 
+_SYMBOLS = {"tau": "τ"}
+
 _MEMBERS = 4
 _UNCERTAIN_NODES = 20
 _CERTAIN = 0.99
@@ -80,7 +82,12 @@ def setting_rows(structure: Structure) -> dict[str, str]:
     rows = {
         "Method": settings.method + (", as published" if settings.paper else ""),
         "α": f"{run.answer.alpha:.4g} ({'learned' if settings.alpha == 'auto' else 'fixed'})",
-        "τ": f"{run.answer.tau:.4g} ({'learned' if settings.tau == 'auto' else 'fixed'})",
+        **{
+            _SYMBOLS.get(
+                name, name
+            ): f"{value:.4g} ({'learned' if settings.given.get(name, 'auto') == 'auto' else 'fixed'})"
+            for name, value in run.answer.values.items()
+        },
     }
     if run.graph.directed:
         rows["Clustered by"] = "in-links and out-links" if settings.links == "both" else link_noun(run)

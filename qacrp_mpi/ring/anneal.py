@@ -7,21 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from qacrp_mpi import model
 from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.run import Best, Progress, Replica, SweepRecord
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.ring.threads import Crew, Step
+from qacrp_mpi.ring.threads import Halted, StepRunner
 from qacrp_mpi.search import schedules, seatings, starts, steps
+from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.steps import Outcome
-from qacrp_mpi.search.ties import Coupling
-
-_THREADS_FROM = 20_000  # links; on a smaller graph threads spend their time passing the GIL around
-
-
-class Halted(Exception):
-    """Raised on every rank at once when one was told to stop. The step under way is dropped."""
 
 
 class Annealer:
@@ -39,30 +32,29 @@ class Annealer:
 
     def run(self, progress: Progress) -> Iterator[Progress]:
         """Yield this rank's view of the search after each step, until it is finished."""
-        threads = min(self._threads, len(progress.replicas))
-        large = len(self._problem.customers.rows.columns) >= _THREADS_FROM
-        can_work_ahead = self._ring.size > 1 and len(progress.replicas) > 2
-        with closing(Crew(threads if large and (threads > 1 or can_work_ahead) else 0, self._halt)) as crew:
-            yield from self._anneal(progress, crew)
+        with closing(StepRunner(self._problem, self._ring, self._threads, self._halt)) as runner:
+            yield from self._anneal(progress, runner)
 
-    def _anneal(self, progress: Progress, crew: Crew) -> Iterator[Progress]:
-        problem, settings, replicas, best = self._problem, self._settings, progress.replicas, progress.best
+    def _anneal(self, progress: Progress, runner: StepRunner) -> Iterator[Progress]:
+        problem, sweeps, replicas, best = (
+            self._problem,
+            self._settings.sweeps,
+            progress.replicas,
+            progress.best,
+        )
 
         while self._ring.anyone(any(replica.starting for replica in replicas)):
-            outcomes = crew.do([partial(steps.start, problem, replica) for replica in replicas])
-            self._halt_together(len(outcomes), len(replicas))
+            outcomes = runner.do([partial(steps.start, problem, replica) for replica in replicas])
             replicas, best = [outcome.replica for outcome in outcomes], self._best(outcomes, best)
             yield Progress(replicas, best)
 
         gamma0, history = progress.gamma0 or self._gamma0(best.seating), progress.history
         neighbours = self._exchange(replicas)
-        for t in range(len(history) + 1, settings.sweeps + 1):
-            outcomes = crew.do(
-                [self._sweep(t, gamma0, *each) for each in zip(replicas, neighbours, strict=True)]
+        for t in range(len(history) + 1, sweeps + 1):
+            outcomes = runner.do(
+                [partial(self._sweep, t, gamma0, *each) for each in zip(replicas, neighbours, strict=True)],
+                then=partial(self._sweep, t + 1, gamma0) if t < sweeps else None,
             )
-            if t < settings.sweeps and len(outcomes) == len(replicas):
-                crew.begin(self._inner_sweeps(t + 1, gamma0, outcomes))
-            self._halt_together(len(outcomes), len(replicas))
             replicas = [outcome.replica for outcome in outcomes]
             neighbours = self._exchange(replicas)
             # A sampler's answer is a seating held after a sweep, never the start.
@@ -85,22 +77,11 @@ class Annealer:
         )
         return b, schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
 
-    def _sweep(self, t: int, gamma0: float | None, replica: Replica, neighbours: tuple[Ints, Ints]) -> Step:
+    def _sweep(
+        self, t: int, gamma0: float | None, replica: Replica, neighbours: tuple[Ints, Ints]
+    ) -> Outcome:
         b, f = self._schedule(t, gamma0)
-        return partial(
-            steps.sweep, self._problem, replica, Coupling(*neighbours, f) if gamma0 else None, t, b
-        )
-
-    def _inner_sweeps(self, t: int, gamma0: float | None, last: Sequence[Outcome]) -> dict[int, Step]:
-        """A replica whose neighbours are both on this rank can go on while the rank waits for the others."""
-        held = [outcome.replica for outcome in last]
-        inner = range(1, len(held) - 1)
-        return {j: self._sweep(t, gamma0, held[j], (held[j - 1].seating, held[j + 1].seating)) for j in inner}
-
-    def _halt_together(self, done: int, owned: int) -> None:
-        """A rank with no replica has no step to drop, so it asks for itself."""
-        if self._ring.anyone(done < owned if owned else self._halt()):
-            raise Halted
+        return steps.sweep(self._problem, replica, Coupling(*neighbours, f) if gamma0 else None, t, b)
 
     def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:
         return self._ring.exchange(self._count, [replica.seating for replica in replicas])
@@ -127,7 +108,7 @@ class Annealer:
     def _best(self, outcomes: Sequence[Outcome], best: Best | None) -> Best:
         """The leader, if it beats `best`.
 
-        Each log p is a maximum over the learned values, so the leader also leads under its own α and τ.
+        Each log p is a maximum over the learned values, so the leader also leads under its own values.
         """
         ring = self._ring
         log_probs = ring.share(self._gather([[outcome.fit.log_prob] for outcome in outcomes], 1))
@@ -149,14 +130,14 @@ class Annealer:
         b: float,
         f: float,
     ) -> SweepRecord:
-        """Rank 0 gathers the energies, all under the best seating's α and τ. Other ranks get empty arrays."""
+        """Rank 0 gathers the energies, all under the best seating's values. Other ranks get empty arrays."""
         rows = [
             (
-                -model.log_prob(outcome.tally, best.alpha, best.tau),
+                -outcome.joint.log_prob(best.alpha, best.values),
                 outcome.replica.seating.max() + 1,
                 seatings.overlap(outcome.replica.seating, right),
             )
             for outcome, (_, right) in zip(outcomes, neighbours, strict=True)
         ]
         energy, tables, overlap = self._gather(rows, 3).T
-        return SweepRecord(energy, tables.astype(np.int32), overlap, b, f, best.alpha, best.tau)
+        return SweepRecord(energy, tables.astype(np.int32), overlap, b, f, best.alpha, best.values)

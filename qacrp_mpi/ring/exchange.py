@@ -104,6 +104,14 @@ class Ring:
         wait([self._comm.Irecv(part, rank, _ROOTWARD) for rank, part in parts.items()], everyone.nbytes)
         return everyone
 
+    def collect(self, replicas: int, values: Sequence[Value]) -> list[Value]:
+        """`gather` for small objects."""
+        pickles = [pickle.dumps(value) for value in values]
+        rows = np.zeros((len(pickles), _FIRST_MESSAGE), np.uint8)
+        for row, content in zip(rows, pickles, strict=True):
+            row[: len(content)] = np.frombuffer(content, np.uint8)
+        return [pickle.loads(row.tobytes()) for row in self.gather(replicas, rows)]
+
     def deal(self, replicas: int, seatings: Sequence[Ints], customers: int) -> list[Ints]:
         """On rank 0, the seatings of all replicas in; on every rank, those of its own out."""
         if self.rank:

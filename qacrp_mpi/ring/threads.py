@@ -1,13 +1,25 @@
-"""The threads that do one process's replica steps. The kernels release the GIL, so they run side by side."""
+"""Doing a rank's steps: on threads, ahead of time while it waits for others, and halting with them."""
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.data.run import Replica
+from qacrp_mpi.ring.exchange import Ring
+from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.steps import Outcome
 
 Step = Callable[[], Outcome]
+Sweep = Callable[[Replica, tuple[Ints, Ints]], Outcome]  # of a replica and its neighbours' seatings
+
+_THREADS_FROM = 20_000  # links; on a smaller graph threads spend their time passing the GIL around
+
+
+class Halted(Exception):
+    """Raised on every rank at once when one was told to stop. The step under way is dropped."""
 
 
 def _keep_freed_memory() -> None:
@@ -15,32 +27,44 @@ def _keep_freed_memory() -> None:
     np.empty(30 << 20, np.uint8)  # never touched; a block above 32 MiB would not count
 
 
-class Crew:
-    """With no threads, steps are done by the caller, and only when their outcome is asked for."""
+class StepRunner:
+    """The kernels release the GIL, so threads run side by side. With none, the caller does the steps."""
 
-    def __init__(self, threads: int, halt: Callable[[], bool]) -> None:
+    def __init__(self, problem: Problem, ring: Ring, threads: int, halt: Callable[[], bool]) -> None:
         _keep_freed_memory()
-        self._pool, self._halt = ThreadPoolExecutor(threads) if threads else None, halt
+        owned = len(ring.owned(problem.settings.replicas))
+        threads, can_work_ahead = min(threads, owned), ring.size > 1 and owned > 2
+        large = problem.customers.likelihood.work.sum() >= _THREADS_FROM
+        self._pool = ThreadPoolExecutor(threads) if large and (threads > 1 or can_work_ahead) else None
+        self._ring, self._halt = ring, halt
         self._begun: dict[int, Future[Outcome | None]] = {}
 
-    def begin(self, steps: Mapping[int, Step]) -> None:
-        """Make a start on the steps at these positions of the next call of `do`."""
-        if self._pool is not None:
-            for position in sorted(steps.keys() - self._begun.keys()):
-                self._begun[position] = self._pool.submit(self._unless_halted, steps[position])
-
-    def do(self, steps: Sequence[Step]) -> list[Outcome]:
-        """The steps' outcomes, in order; fewer if told to halt."""
-        self.begin(dict(enumerate(steps)))
+    def do(self, steps: Sequence[Step], then: Sweep | None = None) -> list[Outcome]:
+        """The steps' outcomes, in order. `then` is the sweep that the next call will ask for."""
+        self._begin(dict(enumerate(steps)))
         begun, self._begun = self._begun, {}
-        outcomes = [
-            begun[at].result() if begun else self._unless_halted(step) for at, step in enumerate(steps)
-        ]
-        return [outcome for outcome in outcomes if outcome is not None]
+        ended = [begun[at].result() if begun else self._unless_halted(step) for at, step in enumerate(steps)]
+        outcomes = [outcome for outcome in ended if outcome is not None]
+        if then is not None and len(outcomes) == len(steps):
+            self._work_ahead(then, [outcome.replica for outcome in outcomes])
+        # A rank with no replica has no step to drop, so it asks for itself.
+        if self._ring.anyone(len(outcomes) < len(steps) if steps else self._halt()):
+            raise Halted
+        return outcomes
 
     def close(self) -> None:
         if self._pool is not None:
             self._pool.shutdown(wait=False, cancel_futures=True)
+
+    def _work_ahead(self, sweep: Sweep, held: Sequence[Replica]) -> None:
+        """A replica whose neighbours are both on this rank can go on while the rank waits for the others."""
+        inner = range(1, len(held) - 1)
+        self._begin({j: partial(sweep, held[j], (held[j - 1].seating, held[j + 1].seating)) for j in inner})
+
+    def _begin(self, steps: Mapping[int, Step]) -> None:
+        if self._pool is not None:
+            for position in sorted(steps.keys() - self._begun.keys()):
+                self._begun[position] = self._pool.submit(self._unless_halted, steps[position])
 
     def _unless_halted(self, step: Step) -> Outcome | None:
         return None if self._halt() else step()

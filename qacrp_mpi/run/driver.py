@@ -11,15 +11,16 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from qacrp_mpi.data.run import Progress, Replica, Run
-from qacrp_mpi.ring.anneal import Annealer, Halted
+from qacrp_mpi.data.run import Progress, Run
+from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
+from qacrp_mpi.ring.threads import Halted
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.warmup import compile_kernels
 from qacrp_mpi.search.problem import Problem
 
 if TYPE_CHECKING:
-    from qacrp_mpi.run.root import Keeper
+    from qacrp_mpi.run.root import RootRank
 
 
 def run_job(
@@ -35,7 +36,7 @@ def _usable_cores() -> int:
 
 
 class _Job:
-    _keeper: "Keeper"  # on rank 0 only
+    _root: "RootRank"  # on rank 0 only
 
     def __init__(self, options: Mapping[str, Any], ring: Ring, observer: Observer) -> None:
         self._options, self._ring, self._observer = options, ring, observer
@@ -46,22 +47,23 @@ class _Job:
     def run(self, source: Any, always_store: bool) -> tuple[Run, Path | None] | None:
         ring = self._ring
         if ring.rank == 0:
-            from qacrp_mpi.run.root import Keeper  # with it come the readers and HDF5
+            from qacrp_mpi.run.root import RootRank  # with it come the readers and HDF5
 
-            self._keeper = Keeper(self._options, ring.size, self._observer)
+            self._root = RootRank(self._options, ring.size, self._observer)
         try:
-            problem = ring.from_root(lambda: self._keeper.open(source, always_store), also=KeyboardInterrupt)
+            problem = ring.from_root(lambda: self._root.open(source, always_store), also=KeyboardInterrupt)
             if problem is not None:
                 self._search(problem)
-            ring.from_root(lambda: self._keeper.publish())
+            ring.from_root(lambda: self._root.publish())
         finally:
             if ring.rank == 0:
-                self._keeper.close()
-        return (self._keeper.run, self._keeper.path) if ring.rank == 0 and self._keeper.run else None
+                self._root.close()
+        return (self._root.run, self._root.path) if ring.rank == 0 and self._root.run else None
 
     def _search(self, problem: Problem) -> None:
         ring, settings, count = self._ring, problem.settings, problem.settings.replicas
-        compile_kernels(lambda _: None, settings.method)  # on a host that shares no disk with rank 0's
+        recipe = ring.from_root(lambda: self._root.recipe)
+        compile_kernels(lambda _: None, recipe)  # on a host that shares no disk with rank 0's
         threads, time_limit = ring.from_root(lambda: (self._options["threads"], self._options["time_limit"]))
         annealer = Annealer(problem, ring, threads or (_usable_cores() if ring.size == 1 else 1), self._halt)
         resumed = self._resumed(problem)
@@ -80,16 +82,16 @@ class _Job:
         except Halted:
             pass
         except KeyboardInterrupt:
-            if ring.size == 1 and self._keeper.path is not None:
+            if ring.size == 1 and self._root.path is not None:
                 self._store(progress, count)
-                self._keeper.publish()
+                self._root.publish()
             raise
         self._store(progress, count)
 
     def _resumed(self, problem: Problem) -> Progress | None:
         """This rank's part of the stored progress, if there is any. No rank is sent the others' seatings."""
         ring, count = self._ring, problem.settings.replicas
-        stored = self._keeper.resumed if ring.rank == 0 else None
+        stored = self._root.resumed if ring.rank == 0 else None
         whole = stored.replicas if stored else []
         bare = [replica._replace(seating=replica.seating[:0]) for replica in whole]
         progress = ring.share(replace(stored, replicas=bare) if stored else None)
@@ -114,18 +116,16 @@ class _Job:
         if self._halt(step):
             return "stop"
         due = now - self._stored_at >= self._options["checkpoint_every"]
-        return "checkpoint" if due and self._keeper.path is not None else "go on"
+        return "checkpoint" if due and self._root.path is not None else "go on"
 
     def _store(self, progress: Progress, count: int) -> None:
         began, ring = time.monotonic(), self._ring
-        kinds = (np.int32, np.int64, np.float64, np.float64, np.bool_)
-        seatings, *scalars = (
-            ring.gather(count, np.array([replica[field] for replica in progress.replicas], kind))
-            for field, kind in enumerate(kinds)
-        )
+        held = progress.replicas
+        seatings = ring.gather(count, np.array([replica.seating for replica in held], np.int32))
+        bare = ring.collect(count, [replica._replace(seating=replica.seating[:0]) for replica in held])
         replicas = [
-            Replica(*values) for values in zip(seatings, *(field.tolist() for field in scalars), strict=True)
+            replica._replace(seating=seating) for replica, seating in zip(bare, seatings, strict=True)
         ]
-        ring.from_root(lambda: self._keeper.store(replace(progress, replicas=replicas)))
+        ring.from_root(lambda: self._root.store(replace(progress, replicas=replicas)))
         self._stored_at = self._stepped_at = time.monotonic()
         self._longest_store = max(self._longest_store, self._stored_at - began)

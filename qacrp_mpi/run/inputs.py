@@ -1,5 +1,6 @@
 """From the user's graph and options to the problem that the replicas solve."""
 
+import os
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
@@ -7,15 +8,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.errors import InputError
-from qacrp_mpi.data.graph import Graph, Partition
-from qacrp_mpi.data.matrix import count_matrix
+from qacrp_mpi.base.labels import UNSEATED
+from qacrp_mpi.data.features import Features
+from qacrp_mpi.data.graph import PARTITION_ROLES, Graph, Partition
 from qacrp_mpi.data.run import Settings
+from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.partitions import read_partition
+from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.search import schedules
-from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.rows import customers_of
-from qacrp_mpi.search.seatings import UNSEATED
+from qacrp_mpi.search.problem import Problem, customers_of
 from qacrp_mpi.search.starts import with_pins
 
 SINGLE_PROCESS_REPLICAS = 16
@@ -33,21 +35,53 @@ _READER_OPTIONS = (
 
 class Inputs(NamedTuple):
     graph: Graph
+    features: Features | None
+    name: str
     init: Partition | None
     fixed: Partition | None
     truth: Partition | None
 
 
-def graph_from(source: Any, options: Mapping[str, Any], note: Callable[[str], None]) -> Graph:
-    graph = read_graph(
-        source,
-        weighted=options["weights"] is not None and not options["count_repeats"],
-        any_unit=options["weights"] == "auto",
-        **{name: options[name] for name in _READER_OPTIONS},
+def read_data(source: Any, options: Mapping[str, Any], observer: Observer) -> tuple[Graph, Features | None]:
+    """With no `source`, the graph has a node for each row of the features, and no edge."""
+    graph = None
+    if source is not None:
+        graph = read_graph(
+            source,
+            weighted=options["weights"] is not None and not options["count_repeats"],
+            any_unit=options["weights"] == "auto",
+            **{name: options[name] for name in _READER_OPTIONS},
+        )
+        _tell(graph, observer)
+    if options["features"] is None:
+        if graph is None:
+            raise InputError("there is nothing to cluster: give a graph, --features, or both")
+        return graph, None
+    from qacrp_mpi.reading.features.read import read_features
+
+    graph, features = read_features(
+        options["features"],
+        graph,
+        kinds=options["feature_kinds"],
+        encoding=options["encoding"],
+        graph_source=source,
     )
-    for line in (*graph.notes, *graph.cautions):
-        note(line)
-    return graph
+    _tell(features, observer)
+    return graph, features
+
+
+def _tell(data: Graph | Features, observer: Observer) -> None:
+    for line in data.notes:
+        observer.note(line)
+    for line in data.cautions:
+        observer.warn(line)
+
+
+def _name_of(source: Any) -> str:
+    if isinstance(source, str | os.PathLike):
+        return os.path.basename(os.fsdecode(source))
+    name = getattr(source, "name", "")
+    return name if isinstance(name, str) else ""
 
 
 def partition_from(
@@ -61,15 +95,15 @@ def partition_from(
     return partition
 
 
-def read_inputs(source: Any, options: Mapping[str, Any], note: Callable[[str], None]) -> Inputs:
-    graph = graph_from(source, options, note)
+def read_inputs(source: Any, options: Mapping[str, Any], observer: Observer) -> Inputs:
+    graph, features = read_data(source, options, observer)
     partitions = {
         role: None
         if options[role] is None
-        else partition_from(options[role], graph, role, options["encoding"], note)
-        for role in ("init", "fixed", "truth")
+        else partition_from(options[role], graph, role, options["encoding"], observer.note)
+        for role in PARTITION_ROLES
     }
-    return Inputs(graph, **partitions)
+    return Inputs(graph, features, _name_of(options["features"] if source is None else source), **partitions)
 
 
 def check_combination(options: Mapping[str, Any], ranks: int) -> None:
@@ -88,7 +122,8 @@ def check_combination(options: Mapping[str, Any], ranks: int) -> None:
 
 def settings_for(options: Mapping[str, Any], ranks: int, stored: Settings | None) -> Settings:
     """Defaults that depend on the ranks or the release are taken from the run being resumed."""
-    values = {field.name: options[field.name] for field in fields(Settings)}
+    values: dict[str, Any] = {field.name: options.get(field.name) for field in fields(Settings)}
+    values["given"] = {name: options[name] for name in MODELS[options["model"]].settable}
     defaults = {
         "replicas": ranks if ranks > 1 else SINGLE_PROCESS_REPLICAS,
         "sweeps": schedules.PAPER_SWEEPS if options["paper"] else schedules.SWEEPS,
@@ -97,7 +132,7 @@ def settings_for(options: Mapping[str, Any], ranks: int, stored: Settings | None
     for name, default in defaults.items():
         if values[name] is None:
             values[name] = default if stored is None else getattr(stored, name)
-    if options["method"] == "beam":
+    if values["method"] == "beam":
         values |= {"replicas": 1, "sweeps": 0}
     return Settings(**values)
 
@@ -106,6 +141,8 @@ def problem_for(inputs: Inputs, settings: Settings) -> Problem:
     pins = np.full(len(inputs.graph.nodes), UNSEATED, np.int32)
     if inputs.fixed is not None:
         pins[:] = inputs.fixed.groups
-    customers = customers_of(count_matrix(inputs.graph, settings.links), pins != UNSEATED)
+    likelihood = likelihood_for(inputs.graph, inputs.features, settings)
+    likelihood.check()
+    customers = customers_of(likelihood, pins != UNSEATED)
     init = None if inputs.init is None else with_pins(inputs.init.groups.astype(np.int32), pins)
     return Problem(customers, settings, pins, init)

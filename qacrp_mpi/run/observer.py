@@ -14,6 +14,10 @@ class Observer:
     def note(self, text: str) -> None:
         """What was read, assumed or worked around."""
 
+    def warn(self, text: str) -> None:
+        """What may make the answer a wrong one."""
+        self.note(text)
+
     def reading(self) -> contextlib.AbstractContextManager[None]:
         """Surrounds the reading of the inputs, which a KeyboardInterrupt may end with nothing to lose."""
         return contextlib.nullcontext()

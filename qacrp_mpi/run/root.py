@@ -6,31 +6,27 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from qacrp_mpi import model
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.version import VERSION
-from qacrp_mpi.data.matrix import count_matrix
+from qacrp_mpi.data.graph import PARTITION_ROLES
 from qacrp_mpi.data.run import Answer, Best, Progress, Run, Settings
 from qacrp_mpi.run import inputs
+from qacrp_mpi.run.answer import answer_for
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.summary import summarise
-from qacrp_mpi.run.warmup import compile_kernels
+from qacrp_mpi.run.warmup import compile_kernels, recipe_for
 from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import largest_first
 from qacrp_mpi.storage.directory import RunDirectory
 from qacrp_mpi.storage.results import write_results
 from qacrp_mpi.storage.resuming import differences, same_groups
 
 
-class Keeper:
+class RootRank:
     def __init__(self, options: Mapping[str, Any], ranks: int, observer: Observer) -> None:
         self._options, self._ranks, self._observer = options, ranks, observer
         self._directory: RunDirectory | None = None
         self._earlier_seconds = 0.0
-        self._answered: tuple[Best, Answer] | None = None
+        self._answered: tuple[Best, bool, Answer] | None = None
         self.run: Run | None = None  # as last stored
         self.resumed: Progress | None = None  # what the search goes on from
 
@@ -43,12 +39,12 @@ class Keeper:
         options, note = self._options, self._observer.note
         inputs.check_combination(options, self._ranks)
         with self._observer.reading():
-            self._inputs = given = inputs.read_inputs(source, options, note)
+            self._inputs = given = inputs.read_inputs(source, options, self._observer)
         stored = None
         if options["output"] is not None or always_store:
             self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
             self._directory.spare("the graph", source)
-            for role in ("init", "fixed", "truth"):
+            for role in (*PARTITION_ROLES, "features"):
                 self._directory.spare(f"--{role}", options[role])
             stored = self._directory.claim(resume=options["resume"], overwrite=options["overwrite"])
         settings = inputs.settings_for(options, self._ranks, stored.settings if stored else None)
@@ -58,14 +54,15 @@ class Keeper:
             self._take_over(stored, settings)
             if stored.progress.finished:
                 return None
-        compile_kernels(note, settings.method)
+        self.recipe = recipe_for(given.graph, given.features, settings)
+        compile_kernels(note, self.recipe)
         self._problem = inputs.problem_for(given, settings)
         return self._problem
 
     def _take_over(self, stored: Run, settings: Settings) -> None:
         given, note = self._inputs, self._observer.note
         partitions = {"init": given.init, "fixed": given.fixed}
-        if found := "; ".join(differences(stored, given.graph, settings, partitions)):
+        if found := "; ".join(differences(stored, given.graph, given.features, settings, partitions)):
             raise InputError(f"cannot resume the run in {self.path}: {found}")
         truth = given.truth or stored.truth
         self._inputs, self._earlier_seconds = given._replace(truth=truth), stored.seconds
@@ -88,12 +85,18 @@ class Keeper:
 
     def store(self, progress: Progress) -> None:
         """Take the whole ring's progress as the run, and checkpoint it."""
-        if self._answered is None or self._answered[0] is not progress.best:
-            self._answered = progress.best, self._answer(progress.best)
-        graph, init, fixed, truth = self._inputs
-        seconds = self._earlier_seconds + time.monotonic() - self._observer.began
-        settings, answer = self._problem.settings, self._answered[1]
-        self.run = Run(graph, settings, progress, answer, init, fixed, truth, self._ranks, seconds, VERSION)
+        given, best, finished = self._inputs, progress.best, progress.finished
+        if self._answered is None or self._answered[0] is not best or self._answered[1] != finished:
+            self._answered = best, finished, answer_for(given, self._problem, best, finished)
+        self.run = Run(
+            **given._asdict(),
+            settings=self._problem.settings,
+            progress=progress,
+            answer=self._answered[2],
+            ranks=self._ranks,
+            seconds=self._earlier_seconds + time.monotonic() - self._observer.began,
+            version=VERSION,
+        )
         if self._directory is not None:
             self._directory.checkpoint(self.run)
 
@@ -110,21 +113,3 @@ class Keeper:
     def close(self) -> None:
         if self._directory is not None:
             self._directory.close()
-
-    def _answer(self, best: Best) -> Answer:
-        customers, settings, graph = self._problem.customers, self._problem.settings, self._inputs.graph
-        restaurant = Restaurant(customers, best.seating, best.alpha, best.tau, 0)
-        probability = restaurant.probabilities(restaurant.can_weigh_every_table)
-        together = np.zeros_like(best.seating)
-        if graph.weight is None:
-            log_prob = best.log_prob
-            restaurant.rebuild(together, best.tau)
-            one_table = restaurant.tally()
-        else:  # the search rounds weights in their tenth digit; what is reported does not
-            matrix = count_matrix(graph, settings.links)
-            log_prob = model.log_prob(model.tally(matrix, best.seating), best.alpha, best.tau)
-            one_table = model.tally(matrix, together)
-        baseline = (
-            model.fit(one_table, settings.alpha, settings.tau).log_prob if best.seating.any() else log_prob
-        )
-        return Answer(largest_first(best.seating), probability, log_prob, best.alpha, best.tau, baseline)

@@ -1,17 +1,16 @@
 """log p of a partition that the user brings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
-from qacrp_mpi import model
-from qacrp_mpi.data.matrix import count_matrix
-from qacrp_mpi.run.inputs import graph_from, partition_from
+from qacrp_mpi.models.prior import Fit, exact_joint
+from qacrp_mpi.models.registry import likelihood_for
+from qacrp_mpi.run.inputs import partition_from, read_data, settings_for
+from qacrp_mpi.run.observer import Observer
 
 
-def score_partition(
-    source: Any, labels: Any, options: Mapping[str, Any], note: Callable[[str], None]
-) -> model.Fit:
-    graph = graph_from(source, options, note)
-    partition = partition_from(labels, graph, "score", options["encoding"], note)
-    tally = model.tally(count_matrix(graph, options["links"]), partition.groups)
-    return model.fit(tally, options["alpha"], options["tau"])
+def score_partition(source: Any, labels: Any, options: Mapping[str, Any], observer: Observer) -> Fit:
+    graph, features = read_data(source, options, observer)
+    partition = partition_from(labels, graph, "score", options["encoding"], observer.note)
+    likelihood = likelihood_for(graph, features, settings_for(options, 1, None))
+    return exact_joint(likelihood, partition.groups).fit(options["alpha"], likelihood.given)

@@ -27,7 +27,9 @@ def summarise(run: Run) -> dict[str, Any]:
         "log_prob": _finite(answer.log_prob),
         "one_cluster_log_prob": _finite(answer.one_cluster_log_prob),
         "alpha": _finite(answer.alpha),
-        "tau": _finite(answer.tau),
+        "tau": _finite(answer.values.get("tau")),
+        "model": settings.model,
+        "parameters": {name: _finite(value) for name, value in answer.values.items()},
         "method": settings.method,
         "paper": bool(settings.paper),
         "gamma0": _finite(run.progress.gamma0),
@@ -104,9 +106,12 @@ def describe(run: Run) -> str:
         "sizes": _listing([f"{size:,}" for size in sizes[:_MOST_LISTED]], len(sizes)),
         "log p": f"{answer.log_prob:z,.3f}{comparison if len(sizes) > 1 else ''}",
         "alpha": _hyperparameter(answer.alpha, run.settings.alpha),
-        "tau": _hyperparameter(answer.tau, run.settings.tau),
+        **{
+            name: _hyperparameter(value, run.settings.given.get(name, "auto"))
+            for name, value in answer.values.items()
+        },
     }
-    if not summary["edges"]:
+    if not summary["edges"] and "tau" in rows:
         rows["tau"] = "has no effect without edges"
     if summary["nodes_without_links"]:
         rows[f"no {link_noun(run)}"] = places_of_unlinked(summary)

@@ -3,25 +3,41 @@
 import contextlib
 import fcntl
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.compiling import cache_directory
 from qacrp_mpi.base.errors import OutputError
-from qacrp_mpi.data.matrix import count_matrix
-from qacrp_mpi.data.planted import planted_graph
+from qacrp_mpi.base.labels import UNSEATED
+from qacrp_mpi.data.features import Features
+from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.data.planted import planted_features, planted_graph
 from qacrp_mpi.data.run import Settings
+from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.rows import customers_of
-from qacrp_mpi.search.seatings import UNSEATED
+from qacrp_mpi.search.problem import Problem, customers_of
 
 
-def compile_kernels(announce: Callable[[str], None], method: str = "qa") -> None:
+class Recipe(NamedTuple):
+    """All that decides which kernels a run needs."""
+
+    model: str = "mixture"
+    links: bool = True
+    feature_kinds: tuple[str, ...] = ()
+    beam: bool = False
+
+
+def recipe_for(graph: Graph, features: Features | None, settings: Settings) -> Recipe:
+    kinds = () if features is None else features.kinds
+    return Recipe(settings.model, len(graph.source) > 0 or not kinds, kinds, settings.method == "beam")
+
+
+def compile_kernels(announce: Callable[[str], None], recipe: Recipe = Recipe()) -> None:  # noqa: B008
     """Return at once if the machine code is on disk; else make it by solving a toy problem."""
     try:
-        _compile_once(announce, "beam" if method == "beam" else "qa")
+        _compile_once(announce, recipe)
     except OSError as error:
         raise OutputError(
             f"cannot keep the compiled code in {cache_directory()}: {error.strerror or error}; "
@@ -29,8 +45,21 @@ def compile_kernels(announce: Callable[[str], None], method: str = "qa") -> None
         ) from None
 
 
-def _compile_once(announce: Callable[[str], None], method: str) -> None:
-    done = cache_directory() / f"{method}.compiled"
+def _toy_problem(recipe: Recipe) -> Problem:
+    graph, groups = planted_graph(
+        [12, 12], [0, 1], edges=90 * recipe.links, noise=0.1, directed=False, seed=0
+    )
+    features = planted_features(groups, recipe.feature_kinds, seed=0) if recipe.feature_kinds else None
+    given: dict[str, Any] = dict.fromkeys(MODELS[recipe.model].settable, "auto")
+    method = "beam" if recipe.beam else "qa"
+    settings = Settings(method, False, 2, 2, 0, "sqrt", 1.0, "auto", 2, "auto", "both", recipe.model, given)
+    customers = customers_of(likelihood_for(graph, features, settings))
+    return Problem(customers, settings, np.full(len(groups), UNSEATED, np.int32), None)
+
+
+def _compile_once(announce: Callable[[str], None], recipe: Recipe) -> None:
+    parts = [recipe.model * recipe.links, *recipe.feature_kinds, "beam" * recipe.beam]
+    done = cache_directory() / f"{'-'.join(filter(None, parts))}.compiled"
     if done.exists():
         return
     with open(done.with_name("lock"), "a") as lock:
@@ -39,10 +68,7 @@ def _compile_once(announce: Callable[[str], None], method: str) -> None:
         if done.exists():
             return
         announce("Compiling the search for this machine. This happens once, and takes up to half a minute.")
-        graph, _ = planted_graph([12, 12], [0, 1], edges=90, noise=0.1, directed=False, seed=0)
-        settings = Settings(method, False, 2, 2, 0, "sqrt", 1.0, "auto", 2, "auto", "auto", "out")
-        customers = customers_of(count_matrix(graph, "out"))
-        annealer = Annealer(Problem(customers, settings, np.full(24, UNSEATED, np.int32), None), Ring())
+        annealer = Annealer(_toy_problem(recipe), Ring())
         for _progress in annealer.run(annealer.beginning()):
             pass
         done.touch()

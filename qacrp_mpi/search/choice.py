@@ -1,19 +1,20 @@
-"""One row's choice of a table, once the desk holds its gains from the columns."""
+"""One row's choice of a table, once its gains are known."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import at, called, inlined, whole
+from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.base.lanes import HUGE_ODDS, LANES, bound_lanes, short_loop
-from qacrp_mpi.search.gains import ALL_TABLES, Desk
-from qacrp_mpi.search.seatings import UNSEATED
-from qacrp_mpi.search.tables import Tables, joining, opening
+from qacrp_mpi.models import hooks
+from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, Bound, Gains
+from qacrp_mpi.search.tables import Rows, Tables, joining, opening
 
 GREEDY = math.inf
-NEW_TABLE, UNDECIDED = -2, -3
+UNDECIDED = -3
 _NEGLIGIBLE = 37.0  # a weight of e^−37 beside one of 1 is lost in rounding
 _WORTH_MOVING = 1e-9
 _ALL_BUT_GREEDY = 1e6
@@ -24,10 +25,33 @@ class Rule(NamedTuple):
 
     b: float  # inverse temperature, or GREEDY
     seed: int
-    exhaustive: bool  # weigh every table, however many there are
+    scan_up_to: int  # weigh every table while there is room for no more than these
     allowed: Ints  # if not empty: only these tables, the row's own among them, and no new one
     stay: Floats  # if not empty: nobody moves, and each row's probability of staying is written here
     measure: bool  # add up the change in log p
+
+
+class Choices(NamedTuple):
+    """Room to weigh one row's tables."""
+
+    gains: Gains
+    tables: Longs  # (capacity + 1,) those that have a chance
+    weights: Floats  # (capacity + 1,) of those
+
+
+class Chooser(NamedTuple):
+    """The row that is choosing."""
+
+    row: int
+    own: int
+    position: int  # in the sweep's order, which numbers its random draws
+    listed: int  # tables in its gains, or ALL_TABLES
+    bound: Bound
+
+
+def empty_choices(capacity: int) -> Choices:
+    gains = Gains(np.zeros(capacity), np.empty(capacity + 1, np.uint32))
+    return Choices(gains, np.empty(capacity + 1, np.int64), np.empty(capacity + 1))
 
 
 @called
@@ -40,93 +64,100 @@ def uniform(seed: int, number: int) -> float:
 
 
 @inlined
-def can_be_bounded(heads: float, links: float) -> bool:
-    """(x − n)_n ≤ xⁿ ≤ (x)_n bounds a weight with no logarithm. It fails for 0 < n < 1, and for blocks."""
-    return heads == 1 and (links >= 1 or links == 0)
+def _log_weight(counts: Any, tables: Tables, rows: Rows, who: Chooser, gains: Floats, table: int) -> float:
+    """Of the row at a table, exactly, at b = 1."""
+    size, rest = rows.sizes[at(who.row)], hooks.rest(counts, rows.data, who.row, who.own, table)
+    if table == NEW_TABLE:
+        return opening(tables.log_alpha, size) + rest
+    prior = -joining(tables, table, -size) if table == who.own else joining(tables, table, size)
+    return gains[at(table)] + (prior + rest)
 
 
 @inlined
 def choose_quickly(
-    tables: Tables, desk: Desk, own: int, links: float, rule: Rule, log_prior_mass: float, position: int
+    counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices
 ) -> int:
     """One round of rejection sampling under bounds on the odds of each table against staying.
 
     Most customers stay, and need no exact weight. After UNDECIDED, an exact draw keeps the law exact.
     """
-    gains, odds, own_gain = desk.gains, desk.weights, desk.gains[at(own)]
+    gains, odds, own = choices.gains.values, choices.weights, who.own
+    own_gain = gains[at(own)]
     b = _ALL_BUT_GREEDY if rule.b == GREEDY else rule.b
-    log_others = tables.log_heads[at(own)] - 1 / (tables.heads[at(own)] - 1)
-    staying = own_gain + log_others - links * tables.log_mass[at(own)]
+    log_others = tables.log_sizes[at(own)] - 1 / (tables.sizes[at(own)] - 1)
+    staying = own_gain + log_others - who.bound.factor * who.bound.slopes[at(own)]
     gains[at(own)] = -math.inf
-    power = b * (tables.log_alpha - links * log_prior_mass - staying)
+    power = b * (tables.log_alpha + who.bound.opening - staying)
     total = opening_odds = math.exp(power) if power > -_NEGLIGIBLE else 0.0
     for lane in range(0, len(gains), LANES):
         short_loop()
-        total += bound_lanes(odds, lane, gains, tables.log_heads, tables.log_mass, links, staying, b)
+        total += bound_lanes(
+            odds, lane, gains, tables.log_sizes, who.bound.slopes, who.bound.factor, staying, b
+        )
     gains[at(own)] = own_gain
     if rule.b == GREEDY:
         return own if total < 1 else UNDECIDED
     if total >= HUGE_ODDS:
         return UNDECIDED
-    drawn = uniform(rule.seed, 2 * position) * (1 + total) - 1
+    drawn = uniform(rule.seed, 2 * who.position) * (1 + total) - 1
     if drawn < 0:
         return own
-    table = 0
+    table = whole(0)
     while table < len(gains) and drawn >= odds[table]:
         drawn -= odds[table]
         table += 1
     if table == len(gains):
-        table, weight = NEW_TABLE, opening(tables.log_alpha, tables.prior_mass, 1.0, links)
-    elif table == own or tables.heads[table] == 0:
+        table = NEW_TABLE
+    elif table == own or tables.sizes[table] == 0:
         return UNDECIDED
-    else:
-        weight = gains[table] + joining(tables, table, 1.0, links)
+    lead = _log_weight(counts, tables, rows, who, gains, table)
+    lead -= _log_weight(counts, tables, rows, who, gains, own)
     # What is left of the draw is uniform below the bound, so it serves for accepting too.
-    exact_odds = math.exp(b * (weight - own_gain + joining(tables, own, -1.0, -links)))
-    return (
-        table if drawn < min(exact_odds, opening_odds if table == NEW_TABLE else odds[table]) else UNDECIDED
-    )
+    bound = opening_odds if table == NEW_TABLE else odds[table]
+    return table if drawn < min(math.exp(b * lead), bound) else UNDECIDED
 
 
 @inlined
-def weigh(tables: Tables, desk: Desk, listed: int, own: int, heads: float, links: float, rule: Rule) -> int:
-    """List the choices that have a chance, staying first, with their log weights at b = 1."""
-    gains, best, count = desk.gains, -math.inf, 0
+def weigh(counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices) -> int:
+    """List the tables that have a chance, the row's own first, with their log weights at b = 1."""
+    gains, own, size, best, count = choices.gains.values, who.own, rows.sizes[at(who.row)], -math.inf, 0
     if own != UNSEATED:
-        best = gains[at(own)] - joining(tables, own, -heads, -links)
-        desk.choices[0], desk.weights[0] = own, best
+        best = _log_weight(counts, tables, rows, who, gains, own)
+        choices.tables[0], choices.weights[0] = own, best
         count = 1
-    if len(rule.allowed) == 0 and (own == UNSEATED or tables.heads[at(own)] > heads):
-        weight = opening(tables.log_alpha, tables.prior_mass, heads, links)
-        desk.choices[at(count)], desk.weights[at(count)] = NEW_TABLE, weight
+    if len(rule.allowed) == 0 and (own == UNSEATED or tables.sizes[at(own)] > size):
+        weight = _log_weight(counts, tables, rows, who, gains, whole(NEW_TABLE))
+        choices.tables[at(count)], choices.weights[at(count)] = NEW_TABLE, weight
         best = max(best, weight)
         count += 1
-    slack = _NEGLIGIBLE / rule.b if can_be_bounded(heads, links) else math.inf
-    reach = len(gains) if listed == ALL_TABLES else listed
+    slack = _NEGLIGIBLE / rule.b if size == 1 and who.bound.factor != NO_BOUND else math.inf
+    reach = len(gains) if who.listed == ALL_TABLES else who.listed
     for position in range(len(rule.allowed) if len(rule.allowed) else reach):
         if len(rule.allowed):
             table = whole(rule.allowed[position])
         else:
-            table = position if listed == ALL_TABLES else whole(desk.tables[position])
-        bound = gains[at(table)] + tables.log_heads[at(table)] - links * tables.log_mass[at(table)]
+            table = position if who.listed == ALL_TABLES else whole(choices.gains.tables[position])
+        bound = (
+            gains[at(table)] + tables.log_sizes[at(table)] - who.bound.factor * who.bound.slopes[at(table)]
+        )
         if bound > best - slack and table != own:
-            weight = gains[at(table)] + joining(tables, table, heads, links)
-            desk.choices[at(count)], desk.weights[at(count)] = table, weight
+            weight = _log_weight(counts, tables, rows, who, gains, table)
+            choices.tables[at(count)], choices.weights[at(count)] = table, weight
             best = max(best, weight)
             count += 1
     return count
 
 
 @inlined
-def choose(desk: Desk, count: int, rule: Rule, row: int, position: int) -> int:
-    """Take one of the choices that `weigh` listed."""
-    weights, top = desk.weights, 0
+def choose(choices: Choices, count: int, who: Chooser, rule: Rule) -> int:
+    """Take one of the tables that `weigh` listed."""
+    weights, top = choices.weights, 0
     for index in range(1, count):
         if weights[index] > weights[at(top)]:
             top = index
     best = weights[at(top)]
     if rule.b == GREEDY:
-        return desk.choices[top if best - weights[0] > _WORTH_MOVING * (1 + abs(best) / 1000) else 0]
+        return choices.tables[top if best - weights[0] > _WORTH_MOVING * (1 + abs(best) / 1000) else 0]
     total = 0.0
     for index in range(count):
         power = rule.b * (weights[index] - best)
@@ -134,9 +165,9 @@ def choose(desk: Desk, count: int, rule: Rule, row: int, position: int) -> int:
             total += math.exp(power)
         weights[index] = total
     if len(rule.stay):
-        rule.stay[row] = weights[0] / total
-        return desk.choices[0]
-    drawn, index = uniform(rule.seed, 2 * position + 1) * total, 0
+        rule.stay[who.row] = weights[0] / total
+        return choices.tables[0]
+    drawn, index = uniform(rule.seed, 2 * who.position + 1) * total, 0
     while index < count - 1 and weights[index] <= drawn:
         index += 1
-    return desk.choices[index]
+    return choices.tables[index]

@@ -32,17 +32,13 @@ def improve(restaurant: Restaurant, number: int, neighbour: Ints | None) -> None
 def move_shared_blocks(restaurant: Restaurant, neighbour: Ints) -> None:
     """Customers who sit together both here and at a ring neighbour's move as one."""
     blocks = cut(restaurant.seating, neighbour)
-    if blocks.max() >= min(neighbour.max() + 1, np.count_nonzero(restaurant.heads)):  # else the two agree
+    if blocks.max() >= min(neighbour.max() + 1, np.count_nonzero(restaurant.sizes)):  # else the two agree
         restaurant.sweep_blocks(blocks)
 
 
 def move_fine_blocks(restaurant: Restaurant) -> None:
     """The same with a fresh seating that is too fine, which brings blocks that no replica has."""
-    customers = restaurant.customers
-    tau = min(starts.fine_tau(customers, restaurant.random.random()), restaurant.tau / starts.RUNG)
-    fine = restaurant.emptied(tau)
-    starts.seat_newcomers(fine)
-    restaurant.sweep_blocks(cut(restaurant.seating, fine.seating + 1), passes=2)
+    restaurant.sweep_blocks(cut(restaurant.seating, starts.fine_seating(restaurant) + 1), passes=2)
 
 
 def finish(restaurant: Restaurant) -> None:
@@ -50,7 +46,7 @@ def finish(restaurant: Restaurant) -> None:
     for _ in range(_MOST_PASSES):
         moves = restaurant.moves
         restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
-        few_tables = int(np.count_nonzero(restaurant.heads)) <= _PAIR_ALL_UP_TO
+        few_tables = int(np.count_nonzero(restaurant.sizes)) <= _PAIR_ALL_UP_TO
         restaurant.merge_tables(exhaustive=few_tables)
         if restaurant.moves == moves:
             return

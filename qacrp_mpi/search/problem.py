@@ -2,9 +2,36 @@
 
 from typing import NamedTuple
 
-from qacrp_mpi.base.arrays import Ints
+import numpy as np
+
+from qacrp_mpi.base.arrays import Bools, Floats, Ints
 from qacrp_mpi.data.run import Settings
-from qacrp_mpi.search.rows import Customers
+from qacrp_mpi.models.likelihood import Likelihood
+from qacrp_mpi.search.tables import Rows
+
+
+class Customers(NamedTuple):
+    likelihood: Likelihood
+    sizes: Floats  # (N,) the nodes that each stands for
+    pinned: Bools  # (N,)
+
+    @property
+    def size(self) -> int:
+        return len(self.sizes)
+
+    @property
+    def rows(self) -> Rows:
+        return Rows(self.likelihood.rows, self.sizes, self.pinned)
+
+    @property
+    def guided(self) -> "Customers":
+        """The same customers under the likelihood that makes starts and blocks."""
+        return self._replace(likelihood=self.likelihood.guide)
+
+
+def customers_of(likelihood: Likelihood, pinned: Bools | None = None) -> Customers:
+    pinned = np.zeros(likelihood.size, np.bool_) if pinned is None else pinned
+    return Customers(likelihood, np.ones(likelihood.size), pinned)
 
 
 class Problem(NamedTuple):

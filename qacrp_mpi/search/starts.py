@@ -1,15 +1,12 @@
-"""First seatings: the paper's draw from the prior, and our agglomeration under a rising τ."""
+"""First seatings: the paper's draw from the prior, and our agglomeration under rising smoothing."""
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.labels import UNSEATED, renumbered
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.rows import Customers
-from qacrp_mpi.search.seatings import UNSEATED, renumbered
 
-RUNG = 3.0  # τ grows by this factor from step to step
 _SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
-_SMALLEST_TAU = 1e-12
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -39,20 +36,9 @@ def prior_draw(size: int, alpha: float, random: np.random.Generator) -> Ints:
     return renumbered(host)
 
 
-def fine_tau(customers: Customers, coarseness: float) -> float:
-    """A τ for a seating that is too fine: tables grow until their links outweigh Vτ.
-
-    No one fineness suits all graphs, so `coarseness`, from 0 to 1, spans a range of them.
-    """
-    links = customers.rows.links
-    typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
-    middling = (customers.size / 1000) ** 0.5
-    return max(float(typical_row * middling * 5 ** (2 * coarseness - 1) / customers.width), _SMALLEST_TAU)
-
-
-def first_tau(customers: Customers, replica: int) -> float:
-    """Replica 0 takes the middle of the range, and any number of others spread evenly over it."""
-    return fine_tau(customers, (0.5 + replica * _GOLDEN) % 1)
+def coarseness_of(replica: int) -> float:
+    """No one fineness suits all data. Replica 0 takes the middle of the range, and others spread over it."""
+    return (0.5 + replica * _GOLDEN) % 1
 
 
 def seat_newcomers(restaurant: Restaurant) -> None:
@@ -69,16 +55,26 @@ def climb(restaurant: Restaurant) -> None:
     restaurant.merge_tables(passes=2)
 
 
-def scatter(restaurant: Restaurant, pins: Ints) -> None:
-    """Leave a seating that explains nothing, and so has learned a τ under which no move can gain.
+def fine_seating(restaurant: Restaurant) -> Ints:
+    """A fresh seating that is too fine. Pinned customers may stay unseated."""
+    customers, guide, random = restaurant.customers.guided, restaurant.likelihood.guide, restaurant.random
+    values = guide.finer(restaurant.values, random.random())
+    sketch = guide.sketch(values, random)
+    seating = np.full_like(restaurant.seating, UNSEATED) if sketch is None else sketch
+    fine = Restaurant(customers, seating, restaurant.alpha, values, restaurant.seed())
+    seat_newcomers(fine)
+    return fine.seating
 
-    Faint structure shows when a few random tables, under a τ of the size of their counts, are swept a while.
+
+def scatter(restaurant: Restaurant, pins: Ints) -> None:
+    """Leave a seating that explains nothing, and so has learned values under which no move can gain.
+
+    Faint structure shows when a few random tables are swept a while. The restaurant is left under the guide.
     """
-    customers, random = restaurant.customers, restaurant.random
+    customers, random = restaurant.customers.guided, restaurant.random
     tables = np.arange(random.choice(_SCATTERED_TABLES), dtype=np.int32)
-    mean_count = customers.rows.links.sum() / max(len(customers.column_sizes), 1) / len(tables)
     seating = with_pins(random.choice(tables, customers.size), pins)
-    restaurant.rebuild(seating, max(float(mean_count * random.uniform(0.15, 0.6)), _SMALLEST_TAU))
+    restaurant.rebuild(customers, seating, customers.likelihood.guide.scattered(len(tables), random.random()))
     tables = np.arange(seating.max() + 1, dtype=np.int32)
     for _ in range(_SCATTERED_SWEEPS):
         restaurant.sweep(1.0, allowed=tables)

@@ -5,122 +5,146 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi import model
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.labels import UNSEATED, renumbered
 from qacrp_mpi.data.run import Best, Replica
+from qacrp_mpi.models.prior import Fit, Joint
 from qacrp_mpi.search import moves, starts
-from qacrp_mpi.search.problem import Problem
+from qacrp_mpi.search.coupling import Coupling
+from qacrp_mpi.search.problem import Customers, Problem
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import UNSEATED, renumbered
-from qacrp_mpi.search.ties import Coupling
 
-_UNLEARNED_ALPHA, _UNLEARNED_TAU = 1.0, 0.1
-_BLIND_TAU = 1e4  # under which all tables look alike
-_TAU_FACTORS = (0.4, 0.6, 1.0, 1.0, 1.5)
+_UNLEARNED_ALPHA = 1.0
+_SHAKES = (0.4, 0.6, 1.0, 1.0, 1.5)
 _WORTH_A_RUNG = 1e-4  # of log p
+_ADAPTING_ROUNDS = 3
 
 
 class Outcome(NamedTuple):
     replica: Replica
-    tally: model.Tally
-    fit: model.Fit
+    joint: Joint
+    fit: Fit
 
 
-def _restaurant(problem: Problem, replica: Replica) -> Restaurant:
-    return Restaurant(problem.customers, replica.seating, replica.alpha, replica.tau, replica.random_state)
+def _restaurant(customers: Customers, replica: Replica) -> Restaurant:
+    return Restaurant(customers, replica.seating, replica.alpha, replica.values, replica.random_state)
 
 
 def _outcome(problem: Problem, restaurant: Restaurant) -> Outcome:
-    tally = restaurant.tally()
-    fit = model.fit(tally, problem.settings.alpha, problem.settings.tau)
-    return Outcome(
-        Replica(renumbered(restaurant.seating), restaurant.seed(), fit.alpha, fit.tau, False), tally, fit
-    )
+    joint = restaurant.joint()
+    fit = joint.fit(problem.settings.alpha, restaurant.likelihood.given)
+    replica = Replica(renumbered(restaurant.seating), restaurant.seed(), fit.alpha, fit.values, False)
+    return Outcome(replica, joint, fit)
+
+
+def _judged(problem: Problem, seating: Ints, seed: int = 0) -> Outcome:
+    """A seating under the run's own likelihood, with the values that it learns there."""
+    values = problem.customers.likelihood.unlearned()
+    return _outcome(problem, Restaurant(problem.customers, seating, _UNLEARNED_ALPHA, values, seed))
 
 
 def scored(problem: Problem, seating: Ints) -> Best:
-    outcome = _outcome(problem, Restaurant(problem.customers, seating, _UNLEARNED_ALPHA, _UNLEARNED_TAU, 0))
+    outcome = _judged(problem, seating)
     return Best(outcome.replica.seating, *outcome.fit)
 
 
 def first_replica(problem: Problem, index: int) -> Replica:
     """The same for every method, so that methods can be compared from the same starts."""
-    settings, customers = problem.settings, problem.customers
+    settings, likelihood = problem.settings, problem.customers.likelihood
     random = np.random.default_rng([settings.seed, index])
     state = random.bit_generator.random_raw() >> 1
     alpha = _UNLEARNED_ALPHA if settings.alpha == "auto" else settings.alpha
     if problem.init is not None:
-        seating, _, alpha, tau = scored(problem, problem.init)
-        return Replica(seating, state, alpha, tau, False)
-    learning_for_beam = settings.method == "beam" and "auto" in (settings.alpha, settings.tau)
+        seating, _, alpha, values = scored(problem, problem.init)
+        return Replica(seating, state, alpha, values, False)
+    learning_for_beam = settings.method == "beam" and (settings.alpha == "auto" or likelihood.learned)
     if settings.paper and not learning_for_beam:
-        seating = starts.with_pins(starts.prior_draw(customers.size, alpha, random), problem.pins)
-        tau = _UNLEARNED_TAU if settings.tau == "auto" else settings.tau
-        return Replica(seating, state, alpha, tau, False)
-    tau = starts.first_tau(customers, index)
-    if settings.tau != "auto":
-        tau = min(tau, settings.tau)
-    return Replica(problem.pins, state, alpha, tau, True)
+        seating = starts.with_pins(starts.prior_draw(likelihood.size, alpha, random), problem.pins)
+        return Replica(seating, state, alpha, likelihood.unlearned(), False)
+    values = likelihood.guide.first_rung(starts.coarseness_of(index))
+    sketch = likelihood.guide.sketch(values, random)
+    seating = problem.pins if sketch is None else starts.with_pins(sketch, problem.pins)
+    return Replica(seating, state, alpha, values, True)
 
 
 def start(problem: Problem, replica: Replica) -> Outcome:
-    """Climb one rung of the start, up to a given τ, or else for as long as that pays."""
-    restaurant, given = _restaurant(problem, replica), problem.settings.tau
+    """One rung of the start. It is climbed under the guide, and judged under the run's own likelihood."""
+    likelihood = problem.customers.likelihood
     if not replica.starting:
-        return _outcome(problem, restaurant)._replace(replica=replica)
-    below = _outcome(problem, restaurant) if given == "auto" and replica.seating.min() != UNSEATED else None
+        return _outcome(problem, _restaurant(problem.customers, replica))._replace(replica=replica)
+    climbed = _climbed(problem, replica)
+    if likelihood.guide is likelihood:
+        return climbed
+    outcome = _judged(problem, climbed.replica.seating, climbed.replica.random_state)
+    if climbed.replica.starting:
+        return outcome._replace(replica=climbed.replica)
+    for _ in range(_ADAPTING_ROUNDS):
+        restaurant = _restaurant(problem.customers, outcome.replica)
+        starts.climb(restaurant)
+        outcome = _outcome(problem, restaurant)
+    return outcome
+
+
+def _climbed(problem: Problem, replica: Replica) -> Outcome:
+    """Rungs go up to the given values, or else on for as long as they pay."""
+    guide = problem.customers.likelihood.guide
+    restaurant = _restaurant(problem.customers.guided, replica)
+    below = _outcome(problem, restaurant) if guide.learned and replica.seating.min() != UNSEATED else None
     starts.climb(restaurant)
     outcome = _outcome(problem, restaurant)
     divided = outcome.replica.seating.any()
-    # A seating that is too fine learns a τ that keeps it so: hence rungs beyond the learned τ.
-    if below is not None and replica.tau > below.fit.tau:
+    # A seating that is too fine learns values that keep it so: hence rungs beyond the learned ones.
+    if below is not None and guide.is_beyond(replica.values, below.fit.values):
         gain = outcome.fit.log_prob - below.fit.log_prob if divided else 0.0
         if gain <= _WORTH_A_RUNG * abs(below.fit.log_prob):
             return outcome if gain > 0 else below
-    if not divided or replica.tau == given or replica.tau > model.LARGEST_LEARNED:
+    values = guide.coarser(replica.values, outcome.fit.values) if divided else None
+    if values is None:
         return outcome
-    tau = replica.tau * starts.RUNG if given == "auto" else min(replica.tau * starts.RUNG, given)
-    return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, tau=tau, starting=True))
+    next_rung = outcome.replica._replace(alpha=replica.alpha, values=values, starting=True)
+    return outcome._replace(replica=next_rung)
 
 
 def sweep(problem: Problem, replica: Replica, coupling: Coupling | None, number: int, b: float) -> Outcome:
     """Sweep `number`, from 1: every customer draws a table, then blocks move if the method allows."""
-    settings, sampling_only = problem.settings, problem.only_samples
-    restaurant = _restaurant(problem, replica) if sampling_only else _unstuck(problem, replica, number)
+    settings, only_samples = problem.settings, problem.only_samples
+    restaurant = (
+        _restaurant(problem.customers, replica) if only_samples else _unstuck(problem, replica, number)
+    )
     # Ids often follow time or place, and visiting customers in that order lets one table swallow the rest.
-    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, exhaustive=sampling_only)
-    if not sampling_only:
+    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, exhaustive=only_samples)
+    if not only_samples:
         neighbour = None if coupling is None else (coupling.left, coupling.right)[number % 2]
         moves.improve(restaurant, number, neighbour)
     outcome = _outcome(problem, restaurant)
     if settings.paper and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.
-        return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, tau=replica.tau))
+        return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, values=replica.values))
     return outcome
 
 
 def _unstuck(problem: Problem, replica: Replica, number: int) -> Restaurant:
     """Values learned from a seating favour that seating, so some sweeps depart from them."""
-    settings, seating = problem.settings, replica.seating
-    all_alone = seating[-1] == len(seating) - 1
-    if settings.alpha == "auto" and (all_alone or not seating.any()):
+    settings, customers, seating = problem.settings, problem.customers, replica.seating
+    likelihood, degenerate = customers.likelihood, seating[-1] == len(seating) - 1 or not seating.any()
+    if settings.alpha == "auto" and degenerate:
         replica = replica._replace(alpha=_UNLEARNED_ALPHA)
-    if settings.tau != "auto":
-        return _restaurant(problem, replica)
-    if all_alone or not seating.any() or replica.tau > _BLIND_TAU:
-        restaurant = _restaurant(problem, replica)
+    if likelihood.learned and (degenerate or likelihood.is_blind(replica.values)):
+        restaurant = _restaurant(customers, replica)
         starts.scatter(restaurant, problem.pins)
+        if likelihood.guide is not likelihood:
+            restaurant.rebuild(customers, restaurant.seating, scored(problem, restaurant.seating).values)
         return restaurant
     if moves.refines(number) and 3 * number <= 2 * settings.sweeps:
-        factor = np.random.default_rng([replica.random_state, number]).choice(_TAU_FACTORS)
-        replica = replica._replace(tau=replica.tau * float(factor))
-    return _restaurant(problem, replica)
+        factor = np.random.default_rng([replica.random_state, number]).choice(_SHAKES)
+        replica = replica._replace(values=likelihood.shaken(replica.values, float(factor)))
+    return _restaurant(customers, replica)
 
 
 def finish(problem: Problem, best: Best) -> Best:
     """Move, merge and learn until none of them helps."""
     while True:
-        restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.tau, 0)
+        restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
         moves.finish(restaurant)
         outcome = _outcome(problem, restaurant) if restaurant.moves else None
         if outcome is None or outcome.fit.log_prob <= best.log_prob:
@@ -129,9 +153,7 @@ def finish(problem: Problem, best: Best) -> Best:
 
 
 def beam(problem: Problem, started: Best, halt: Callable[[], bool]) -> Best | None:
-    """The beam search, or None if halted. It cannot learn, so `auto` takes α and τ from the start."""
-    from qacrp_mpi.search.beam import beam_search
-
-    width = problem.settings.beam_width
-    seating = beam_search(problem.customers, problem.pins, started.alpha, started.tau, width, halt)
+    """The beam search, or None if halted. It cannot learn, so `auto` takes its values from the start."""
+    likelihood, width = problem.customers.likelihood, problem.settings.beam_width
+    seating = likelihood.beam_search(problem.pins, started.alpha, started.values, width, halt)
     return None if seating is None else scored(problem, seating)

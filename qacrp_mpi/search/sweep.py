@@ -1,71 +1,52 @@
-"""The sweep: each row in turn, a customer or a block, chooses a table."""
+"""The sweep: each row in turn, a customer or a block, chooses a table. It is compiled for each likelihood."""
 
-import math
+from typing import Any
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.compiling import at, inlined, kernel, whole
+from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.base.lanes import LANES, clear_lanes, short_loop
-from qacrp_mpi.search.choice import NEW_TABLE, UNDECIDED, Rule, can_be_bounded, choose, choose_quickly, weigh
-from qacrp_mpi.search.counts import PADDING, TRACE, Counts, fetch_ahead
-from qacrp_mpi.search.gains import ALL_TABLES, Desk, add_gains, add_unit_gains_wide
-from qacrp_mpi.search.rows import Rows
-from qacrp_mpi.search.seatings import UNSEATED
-from qacrp_mpi.search.tables import Tables, move
-from qacrp_mpi.search.ties import Ties, add_ties, retie
-
-_SCAN_ALL_UP_TO = 512  # tables; beyond, a row weighs those that share a column with it, and the largest
-_SCAN_WIDE_UP_TO = 2048  # the same for a row whose columns are mostly wide, and so name no tables
+from qacrp_mpi.models import hooks
+from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, TRACE, Gains, add_gain
+from qacrp_mpi.search.choice import UNDECIDED, Choices, Chooser, Rule, choose, choose_quickly, weigh
+from qacrp_mpi.search.coupling import Overlaps, add_coupling, move_overlaps
+from qacrp_mpi.search.tables import Rows, Tables, move
 
 
 @inlined
-def _gather(
-    counts: Counts, ties: Ties, rows: Rows, row: int, own: int, rule: Rule, desk: Desk, largest: int
-) -> int:
-    """Fill the desk with the row's gains. Returns how many tables it lists, or ALL_TABLES."""
-    listed = whole(ALL_TABLES)
-    if not rule.exhaustive and counts.capacity > _SCAN_ALL_UP_TO:
-        listed = 0
-        for table in (own, largest):
-            if table != UNSEATED and desk.gains[at(table)] == 0:
-                desk.gains[at(table)], desk.tables[at(listed)] = TRACE, table
-                listed += 1
-    if listed == ALL_TABLES and own != UNSEATED and _is_all_wide_units(counts, rows, row):
-        add_unit_gains_wide(counts, rows, row, own, desk)
-    else:
-        listed = add_gains(counts, rows, row, own, desk, listed, counts.capacity <= _SCAN_WIDE_UP_TO)
-    return add_ties(ties, row, own, desk, listed) if ties.strength else listed
+def _first_listed(gains: Gains, own: int, largest: int, rule: Rule) -> int:
+    """List the tables that a row weighs whatever its data. Returns their number, or ALL_TABLES."""
+    if len(gains.values) <= rule.scan_up_to:
+        return whole(ALL_TABLES)
+    listed = whole(0)
+    for table in (own, largest):
+        if table != UNSEATED:
+            listed = add_gain(gains, table, TRACE, listed)
+    for table in rule.allowed:
+        listed = add_gain(gains, whole(table), TRACE, listed)
+    return listed
 
 
 @inlined
-def _is_all_wide_units(counts: Counts, rows: Rows, row: int) -> bool:
-    length = rows.starts[at(row + 1)] - rows.starts[at(row)]
-    return (
-        len(counts.cells) == PADDING
-        and counts.curve.complete
-        and rows.links[at(row)] == length * counts.curve.unit
-    )
-
-
-@inlined
-def _clear(desk: Desk, listed: int) -> None:
-    for lane in range(0, len(desk.gains) if listed == ALL_TABLES else 0, LANES):
+def _clear(gains: Gains, listed: int) -> None:
+    for lane in range(0, len(gains.values) if listed == ALL_TABLES else 0, LANES):
         short_loop()
-        clear_lanes(desk.gains, lane)
+        clear_lanes(gains.values, lane)
     for position in range(listed):
-        desk.gains[desk.tables[position]] = 0.0
+        gains.values[gains.tables[position]] = 0.0
 
 
 @kernel
 def sweep(
-    counts: Counts,
+    counts: Any,
     tables: Tables,
-    ties: Ties,
+    overlaps: Overlaps,
     rows: Rows,
     seating: Ints,
     order: Ints,
     first: int,
     rule: Rule,
-    desk: Desk,
+    choices: Choices,
 ) -> tuple[int, int, float]:
     """Let rows order[first:] each choose a table. Nothing is written for a row that stays.
 
@@ -73,38 +54,42 @@ def sweep(
     It stops short when a row wants a new table and none is vacant.
     """
     moves, change, vacant, largest = 0, 0.0, 0, whole(0)
-    log_prior_mass, unrestricted = math.log(tables.prior_mass), len(rule.allowed) + len(rule.stay) == 0
-    for table in range(counts.capacity):
-        if tables.heads[table] > tables.heads[largest]:
+    gains, capacity, unrestricted = choices.gains, len(tables.sizes), len(rule.allowed) + len(rule.stay) == 0
+    for table in range(capacity):
+        if tables.sizes[table] > tables.sizes[largest]:
             largest = table
     for position in range(first, len(order)):
         row = whole(order[at(position)])
-        own, heads, links = whole(seating[at(row)]), rows.heads[at(row)], rows.links[at(row)]
+        own = whole(seating[at(row)])
         if rows.pinned[at(row)] and len(rule.stay) == 0:
             continue
-        fetch_ahead(counts, rows, order, position)
-        listed = _gather(counts, ties, rows, row, own, rule, desk, largest)
-        target = whole(UNDECIDED)
-        has_company = own != UNSEATED and tables.heads[at(own)] > 1
-        if listed == ALL_TABLES and unrestricted and has_company and can_be_bounded(heads, links):
-            target = choose_quickly(tables, desk, own, links, rule, log_prior_mass, position)
+        hooks.fetch_ahead(counts, rows.data, order, position)
+        listed = hooks.add_gains(counts, rows.data, row, own, gains, _first_listed(gains, own, largest, rule))
+        if overlaps.strength:
+            listed = add_coupling(overlaps, row, own, gains, listed)
+        bound = hooks.complete_gains(counts, rows.data, row, own, gains, listed)
+        who, target = Chooser(row, own, position, listed, bound), whole(UNDECIDED)
+        has_company = own != UNSEATED and tables.sizes[at(own)] > 1
+        is_bounded = rows.sizes[at(row)] == 1 and bound.factor != NO_BOUND
+        if listed == ALL_TABLES and unrestricted and has_company and is_bounded:
+            target = choose_quickly(counts, tables, rows, who, rule, choices)
         if target == UNDECIDED:
-            target = choose(desk, weigh(tables, desk, listed, own, heads, links, rule), rule, row, position)
-        _clear(desk, listed)
+            target = choose(choices, weigh(counts, tables, rows, who, rule, choices), who, rule)
+        _clear(gains, listed)
         if target == own:
             continue
         if target == NEW_TABLE:
-            for _ in range(counts.capacity):
-                if tables.heads[vacant] == 0:
+            for _ in range(capacity):
+                if tables.sizes[vacant] == 0:
                     break
-                vacant = (vacant + 1) % counts.capacity
-            if tables.heads[vacant]:
+                vacant = (vacant + 1) % capacity
+            if tables.sizes[vacant]:
                 return position, moves, change
             target = vacant
-        if ties.strength:
-            retie(ties, row, own, target)
+        if overlaps.strength:
+            move_overlaps(overlaps, row, own, target)
         change += move(counts, tables, rows, row, seating, target, rule.measure)
         moves += 1
-        if tables.heads[target] > tables.heads[largest]:
+        if tables.sizes[target] > tables.sizes[largest]:
             largest = target
     return len(order), moves, change

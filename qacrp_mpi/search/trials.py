@@ -3,8 +3,9 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.labels import UNSEATED, renumbered
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import UNSEATED, cut, renumbered
+from qacrp_mpi.search.seatings import cut
 
 _SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after a split
 _SPLIT_SWEEPS, _SETTLING_SWEEPS = 4, 3
@@ -17,44 +18,66 @@ _WORTH_KEEPING = 1e-6
 
 def try_splits(restaurant: Restaurant) -> None:
     """Deal the customers of one to three related tables out at random, and let them sort themselves."""
-    side_room, covered = restaurant.emptied(restaurant.tau), 0.0
+    customers, covered, apart = restaurant.customers, 0.0, None
+    if restaurant.likelihood.separable:
+        nobody = np.full_like(restaurant.seating, UNSEATED)
+        apart = Restaurant(customers, nobody, restaurant.alpha, restaurant.values, restaurant.seed())
     for _ in range(_MOST_TRIALS):
         before, after = _SHAPES[restaurant.random.integers(len(_SHAPES))]
         tables = _related_tables(restaurant, before)
         members = restaurant.shuffled(_members(restaurant, tables))
-        numbers = np.empty(len(restaurant.heads), np.int32)
-        numbers[tables] = np.arange(len(tables))
-        seats = _dealt_again(side_room, members, numbers[restaurant.seating[members]], after)
-        if seats is not None:
-            trial = _Trial(restaurant, members)
-            trial.change += restaurant.reseat(members, np.append(tables, restaurant.vacant_tables(2))[seats])
-            trial.conclude()
+        if apart is None:
+            _split_in_place(restaurant, members, tables, after)
+        else:
+            _split_apart(restaurant, apart, members, tables, after)
         covered += restaurant.share_of(members)
         if covered >= _SHARE:
             return
 
 
-def _dealt_again(side_room: Restaurant, members: Ints, seats: Ints, tables: int) -> Ints | None:
-    """New seats at that many tables, or None if they are hopeless or no different.
+def _split_in_place(restaurant: Restaurant, members: Ints, tables: Ints, after: int) -> None:
+    trial = _Trial(restaurant, members)
+    trial.change, promising = _deal(
+        restaurant, members, np.append(tables, restaurant.vacant_tables(2))[:after]
+    )
+    if promising:
+        trial.conclude()
+    else:
+        trial.undo()
 
-    log p is a sum over tables, so a few can be studied alone, where a sweep is far cheaper.
-    """
-    rows, allowed = side_room.customers.rows, np.arange(tables, dtype=np.int32)
-    side_room.reseat(members, seats)
-    dealt = np.where(rows.pinned[members], seats, side_room.random.choice(allowed, len(members)))
-    change = side_room.reseat(members, dealt)
+
+def _split_apart(restaurant: Restaurant, apart: Restaurant, members: Ints, tables: Ints, after: int) -> None:
+    """Where log p is a sum over tables, a few can be studied alone, and a sweep is far cheaper there."""
+    numbers = np.empty(len(restaurant.sizes), np.int32)
+    numbers[tables] = np.arange(len(tables))
+    apart.reseat(members, numbers[restaurant.seating[members]])
+    _, promising = _deal(apart, members, np.arange(after, dtype=np.int32))
+    seats = apart.seating[members]
+    apart.reseat(members, np.full_like(members, UNSEATED))
+    if promising:
+        trial = _Trial(restaurant, members)
+        trial.change += restaurant.reseat(members, np.append(tables, restaurant.vacant_tables(2))[seats])
+        trial.conclude()
+
+
+def _deal(restaurant: Restaurant, members: Ints, tables: Ints) -> tuple[float, bool]:
+    """Returns the change in log p, and whether the new seats are neither hopeless nor the old ones."""
+    seats, pinned = restaurant.seating[members], restaurant.customers.pinned[members]
+    change = restaurant.reseat(
+        members, np.where(pinned, seats, restaurant.random.choice(tables, len(members)))
+    )
     for _ in range(_SPLIT_SWEEPS):
-        change += side_room.sweep(1.0, members, allowed=allowed, measure=True)
-    dealt = side_room.seating[members]
-    side_room.reseat(members, np.full_like(members, UNSEATED))
-    hopeless = change < -_HOPELESS * (rows.links[members].sum() + len(members)) - _NOISE
-    return None if hopeless or np.array_equal(renumbered(dealt), renumbered(seats)) else dealt
+        change += restaurant.sweep(1.0, members, allowed=tables, measure=True)
+    hopeless = change < -_HOPELESS * (restaurant.likelihood.evidence[members].sum() + len(members)) - _NOISE
+    return change, not hopeless and not np.array_equal(
+        renumbered(restaurant.seating[members]), renumbered(seats)
+    )
 
 
 def try_grafts(restaurant: Restaurant, neighbour: Ints) -> None:
     """Set up one of a neighbour's tables here, the likelier the less it resembles any table here."""
     strangeness, covered = _strangeness(restaurant.seating, neighbour), 0.0
-    pinned = restaurant.customers.rows.pinned
+    pinned = restaurant.customers.pinned
     for _ in range(_MOST_TRIALS):
         if covered >= _SHARE or not strangeness.any():
             return
@@ -64,8 +87,8 @@ def try_grafts(restaurant: Restaurant, neighbour: Ints) -> None:
         hosts = restaurant.seating[guests[pinned[guests]]]
         table = hosts[0] if len(hosts) else restaurant.vacant_tables(1)[0]
         guests = guests[~pinned[guests]]
-        taken = np.bincount(restaurant.seating[guests], minlength=len(restaurant.heads))
-        shaken = _members(restaurant, np.flatnonzero(10 * taken > restaurant.heads))
+        taken = np.bincount(restaurant.seating[guests], minlength=len(restaurant.sizes))
+        shaken = _members(restaurant, np.flatnonzero(10 * taken > restaurant.sizes))
         trial = _Trial(restaurant, np.union1d(guests, shaken))
         trial.change += restaurant.reseat(guests, np.full_like(guests, table))
         trial.conclude(merging=True)
@@ -92,8 +115,11 @@ class _Trial:
             if self.change > _WORTH_KEEPING or self.change + _HOPE * gain <= _WORTH_KEEPING:
                 break
         if self.change <= _WORTH_KEEPING:
-            restaurant.reseat(self._scope, self._earlier)
-            restaurant.moves = self._moves
+            self.undo()
+
+    def undo(self) -> None:
+        self._restaurant.reseat(self._scope, self._earlier)
+        self._restaurant.moves = self._moves
 
 
 def _draw(restaurant: Restaurant, weights: Floats) -> int:
@@ -102,23 +128,22 @@ def _draw(restaurant: Restaurant, weights: Floats) -> int:
 
 
 def _members(restaurant: Restaurant, tables: Ints | Longs) -> Ints:
-    chosen = np.zeros(len(restaurant.heads), np.bool_)
+    chosen = np.zeros(len(restaurant.sizes), np.bool_)
     chosen[tables] = True
     return restaurant.everyone[chosen[restaurant.seating]]
 
 
 def _related_tables(restaurant: Restaurant, most: int) -> Ints:
-    """A table, the likelier the larger, and others that link to where its customers do."""
-    random, rows = restaurant.random, restaurant.customers.rows
-    tables = [_draw(restaurant, np.sqrt(restaurant.heads))]
+    """A table, the likelier the larger, and others that are like its customers."""
+    random = restaurant.random
+    tables = [_draw(restaurant, np.sqrt(restaurant.sizes))]
     members = np.flatnonzero(restaurant.seating == tables[0]) if most > 1 else np.empty(0, np.int64)
     for member in members[random.integers(max(len(members), 1), size=4 * (most - 1))]:
-        first, end = rows.starts[member : member + 2]
-        if first < end and len(tables) < most:
-            links = restaurant.links_to(rows.columns[random.integers(first, end)])
-            links[tables] = 0
-            if links.any():
-                tables.append(_draw(restaurant, links))
+        weights = restaurant.related(member) if len(tables) < most else None
+        if weights is not None:
+            weights[tables] = 0
+            if weights.any():
+                tables.append(_draw(restaurant, weights))
     return np.array(tables, np.int32)
 
 

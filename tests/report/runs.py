@@ -8,6 +8,7 @@ import numpy as np
 from qacrp_mpi.data.graph import Graph, Partition
 from qacrp_mpi.data.run import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
 
+VALUES = {"tau": 0.25}
 SETTINGS = Settings(
     method="qa",
     paper=False,
@@ -19,8 +20,9 @@ SETTINGS = Settings(
     gamma0="auto",
     beam_width=100,
     alpha=1.0,
-    tau="auto",
     links="both",
+    model="mixture",
+    given={"tau": "auto"},
 )
 
 
@@ -38,6 +40,7 @@ def make_run(
     gain=50.0,
     fixed=None,
     truth=None,
+    tau="auto",
     **settings,
 ):
     """A run whose answer is `clusters`. Edges are pairs of node indices; by default all replicas agree."""
@@ -63,17 +66,17 @@ def make_run(
             b=0.4 * sweep**0.5,
             f=0.1 * sweep,
             alpha=1.0,
-            tau=0.25,
+            values=VALUES,
         )
         for sweep in range(1, sweeps_done + 1)
     ]
-    replicas = [Replica(np.asarray(seating, dtype=np.int32), 0, 1.0, 0.25, False) for seating in seatings]
+    replicas = [Replica(np.asarray(seating, dtype=np.int32), 0, 1.0, VALUES, False) for seating in seatings]
     probability = np.ones(len(clusters)) if probability is None else np.asarray(probability, dtype=float)
     return Run(
         graph=graph,
-        settings=replace(SETTINGS, replicas=count, **settings),
-        progress=Progress(replicas, Best(clusters, -100.0, 1.0, 0.25), 2.5, history, finished),
-        answer=Answer(clusters, probability, -100.0, 1.0, 0.25, -100.0 - gain),
+        settings=replace(SETTINGS, replicas=count, given={"tau": tau}, **settings),
+        progress=Progress(replicas, Best(clusters, -100.0, 1.0, VALUES), 2.5, history, finished),
+        answer=Answer(clusters, probability, -100.0, 1.0, VALUES, -100.0 - gain),
         init=None,
         fixed=fixed,
         truth=truth,

@@ -1,10 +1,9 @@
 import numpy as np
 import pytest
 
-from qacrp_mpi import model
 from qacrp_mpi.data.matrix import count_matrix
 from qacrp_mpi.data.planted import planted_graph
-from qacrp_mpi.ring import anneal
+from qacrp_mpi.ring import anneal, threads
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.search import seatings
 from tests.search import plain
@@ -41,7 +40,7 @@ def test_going_on_from_any_step_changes_nothing(mode):
 
 @every_mode
 def test_threads_change_nothing_but_the_seed_does(mode, monkeypatch):
-    monkeypatch.setattr(anneal, "_THREADS_FROM", 0)
+    monkeypatch.setattr(threads, "_THREADS_FROM", 0)
     alone = trace(plain.steps_of(problem(**mode))[-1])
     assert trace(plain.steps_of(problem(**mode), threads=3)[-1]) == alone
     assert trace(plain.steps_of(problem(**mode, seed=1))[-1]) != alone
@@ -52,7 +51,7 @@ def test_each_sweep_records_all_replicas_under_the_same_values(mode):
     for progress in plain.steps_of(problem(**mode))[:-1]:
         for record in progress.history[-1:]:
             held = [replica.seating for replica in progress.replicas]
-            energies = [-model.log_prob(model.tally(MATRIX, z), record.alpha, record.tau) for z in held]
+            energies = [-plain.fit(MATRIX, z, record.alpha, record.values["tau"]).log_prob for z in held]
             assert record.energy == pytest.approx(energies)
             assert record.tables.tolist() == [len(set(z)) for z in held]
             assert progress.best.log_prob >= -record.energy.min() - 1e-6

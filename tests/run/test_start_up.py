@@ -26,10 +26,10 @@ FOR_RANK_0 |= {"qacrp_mpi.reading.graphs", "qacrp_mpi.storage", "qacrp_mpi.repor
 TRIES_EVERY_METHOD = """
 import sys
 from qacrp_mpi import cluster
-from qacrp_mpi.run.warmup import compile_kernels
+from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
-for family in ("qa", "beam"):
-    compile_kernels(print, family)
+for beam in (False, True):
+    compile_kernels(print, Recipe(beam=beam))
 print("warm")
 edges = [(u, v, 1.5) for u, v in map(str.split, open(sys.argv[1]))]
 node = edges[0][0]

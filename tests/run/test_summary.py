@@ -20,6 +20,8 @@ def test_the_summary_is_plain_json():
         "one_cluster_log_prob": -150.0,
         "alpha": 1.0,
         "tau": 0.25,
+        "model": "mixture",
+        "parameters": {"tau": 0.25},
         "method": "qa",
         "paper": False,
         "gamma0": 2.5,

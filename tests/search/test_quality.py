@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import qacrp_mpi
-from qacrp_mpi import model
+from qacrp_mpi.base.labels import renumbered
 from qacrp_mpi.data.matrix import count_matrix
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.run.agreement import adjusted_mutual_information
-from qacrp_mpi.search.seatings import renumbered
+from tests.models.mixture import plain as mixture
 from tests.search import plain
 
 EIGHT = [np.array(seating, np.int32) for seating in plain.all_seatings(8)]
@@ -19,18 +19,18 @@ EIGHT = [np.array(seating, np.int32) for seating in plain.all_seatings(8)]
 def test_it_finds_the_enumerated_optimum(seed):
     weights, density = ("unit", "whole", "fractional", "unit")[seed % 4], (0.3, 0.6, 1.0)[seed % 3]
     alpha, tau = [(1.0, 0.1), (3.0, 0.5), (1.0, "auto"), ("auto", "auto")][seed // 4]
-    matrix = plain.matrix_of(plain.random_dense(seed, 8, 8, density, weights))
-    optimum = max(model.fit(model.tally(matrix, seating), alpha, tau).log_prob for seating in EIGHT)
+    matrix = mixture.matrix_of(mixture.random_dense(seed, 8, 8, density, weights))
+    optimum = max(plain.fit(matrix, seating, alpha, tau).log_prob for seating in EIGHT)
     best = plain.steps_of(plain.problem_of(matrix, alpha=alpha, tau=tau))[-1].best
     assert best.log_prob == pytest.approx(optimum, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_it_finds_the_optimum_among_seatings_that_honour_the_pins(seed):
-    dense = plain.random_dense(seed, 8, 8, 0.6)
+    dense = mixture.random_dense(seed, 8, 8, 0.6)
     lawful = [seating for seating in EIGHT if seating[0] == seating[5] != seating[2]]
-    problem = plain.problem_of(plain.matrix_of(dense), [0, -1, 1, -1, -1, 0, -1, -1], tau=0.1)
-    optimum = max(plain.log_prob(dense, seating, 1.0, 0.1) for seating in lawful)
+    problem = plain.problem_of(mixture.matrix_of(dense), [0, -1, 1, -1, -1, 0, -1, -1], tau=0.1)
+    optimum = max(mixture.sample_of(dense, 0.1).log_prob(seating, 1.0) for seating in lawful)
     assert plain.steps_of(problem)[-1].best.log_prob == pytest.approx(optimum)
 
 
@@ -43,7 +43,7 @@ def test_it_recovers_planted_groups_and_their_number(partners, directed):
     graph, groups = planted_graph([100] * 6, partners, edges=5400, noise=0.25, directed=directed, seed=5)
     matrix = count_matrix(graph, "both")
     best = plain.steps_of(plain.problem_of(matrix, replicas=4))[-1].best
-    assert best.log_prob >= model.fit(model.tally(matrix, groups), 1.0, "auto").log_prob
+    assert best.log_prob >= plain.fit(matrix, groups, 1.0, "auto").log_prob
     # The model itself prefers to seat a node alone if most of its links are stray ones.
     assert np.count_nonzero(np.bincount(best.seating) > 2) == 6
     assert adjusted_mutual_information(groups, best.seating) > 0.98

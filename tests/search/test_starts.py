@@ -4,6 +4,7 @@ import numpy as np
 from scipy import stats
 
 from qacrp_mpi.search import starts
+from tests.models.mixture import plain as mixture
 from tests.search import plain
 
 
@@ -13,7 +14,9 @@ def test_the_papers_start_is_a_draw_from_the_prior():
     seatings = plain.all_seatings(4)
 
     def p_value(alpha):
-        law = np.exp([plain.log_prob(np.zeros((4, 1)), seating, alpha, 1.0) for seating in seatings])
+        law = np.exp(
+            [mixture.sample_of(np.zeros((4, 1)), 1.0).log_prob(seating, alpha) for seating in seatings]
+        )
         return stats.chisquare([seen[seating] for seating in seatings], draws * law).pvalue
 
     assert p_value(1.7) > 1e-4 > p_value(1.4)

@@ -56,7 +56,7 @@ def test_another_graph_is_refused_even_of_the_same_size(resume, stopped, graph_f
     with pytest.raises(InputError, match=r"had 200 nodes .* now has 50 nodes"):
         resume(write_graph(tmp_path / "small.txt", group_size=10))
     (tmp_path / "renamed.txt").write_text(graph_file.read_text().replace("n", "m"))
-    with pytest.raises(InputError, match="other ids, edges or weights"):
+    with pytest.raises(InputError, match="other ids, edges, types or weights"):
         resume(tmp_path / "renamed.txt")
 
 

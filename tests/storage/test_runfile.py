@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 from qacrp_mpi import InputError, cluster, load
-from qacrp_mpi.storage import nodes, runfile
+from qacrp_mpi.storage import layout, nodes, runfile
 from tests.processes import ROOT
 from tests.runs import stored
 
@@ -72,7 +72,7 @@ def test_a_newer_format_is_refused_whatever_else_it_holds(full_run, tmp_path):
     shutil.copy(full_run, tmp_path / "run.previous.h5")  # which must not be taken in its place
     with h5py.File(tmp_path / "run.h5", "w") as file:
         file.attrs.update(format="qacrp_mpi run", format_version=runfile.FORMAT_VERSION + 1, new=[1, 2])
-    with pytest.raises(InputError, match=r"format version 2, which is newer .* upgrade"):
+    with pytest.raises(InputError, match=r"format version \d+, which is newer .* upgrade"):
         load(tmp_path)
 
 
@@ -92,7 +92,7 @@ def test_ids_of_plain_types_come_back_exactly():
 
 def test_a_fingerprint_does_not_keep_its_graph_in_memory(full_run):
     graph = runfile.read(full_run).graph
-    runfile.fingerprint(graph)
+    layout.fingerprint(graph)
     alive = weakref.ref(graph)
     del graph
     gc.collect()

@@ -1,11 +1,11 @@
-"""Rows of link counts. A customer is a row, and so is any set of customers: their sum, with a head count."""
+"""Rows of link counts. A customer is a row, and so is any set of customers: their sum."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs, Naturals
+from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
 from qacrp_mpi.base.compiling import at, kernel
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.lanes import prefetch, short_loop
@@ -18,13 +18,11 @@ _TOLERATED_ROUNDING = 0.02  # of a row's weight, or of one link if that is more
 class Rows(NamedTuple):
     starts: Longs  # (rows + 1,) into the next two
     columns: Naturals
-    amounts: Naturals  # in units of `Customers.unit`
+    amounts: Naturals  # in units of `Packed.unit`
     links: Floats  # (rows,) a row's total weight
-    heads: Floats  # (rows,)
-    pinned: Bools  # (rows,) may not move
 
 
-class Customers(NamedTuple):
+class Packed(NamedTuple):
     """The matrix as the kernels read it, with the empty columns left out."""
 
     rows: Rows
@@ -35,10 +33,10 @@ class Customers(NamedTuple):
 
     @property
     def size(self) -> int:
-        return len(self.rows.heads)
+        return len(self.rows.links)
 
 
-def customers_of(matrix: Matrix, pinned: Bools | None = None) -> Customers:
+def packed(matrix: Matrix) -> Packed:
     """Weights become whole numbers of a small unit, so that taking a row off a table leaves no residue."""
     column_sizes = np.bincount(matrix.columns, minlength=matrix.width)
     used = column_sizes > 0
@@ -50,10 +48,8 @@ def customers_of(matrix: Matrix, pinned: Bools | None = None) -> Customers:
         unit, amounts = _in_units(matrix.weights, np.bincount(columns, matrix.weights).max())
         links = np.diff(np.concatenate([[0], np.cumsum(amounts, dtype=np.int64)])[matrix.starts]) * unit
         largest = np.bincount(columns, amounts).max()
-        _refuse_coarse_rounding(matrix.starts, matrix.weights, amounts * np.float64(unit))
-    pinned = np.zeros(matrix.height, np.bool_) if pinned is None else pinned
-    rows = Rows(matrix.starts, columns, amounts, links, np.ones(matrix.height), pinned)
-    return Customers(rows, column_sizes[used], int(largest), unit, matrix.width)
+    rows = Rows(matrix.starts, columns, amounts, links)
+    return Packed(rows, column_sizes[used], int(largest), unit, matrix.width)
 
 
 def _in_units(weights: Floats, heaviest_column: float) -> tuple[float, Naturals]:
@@ -65,31 +61,30 @@ def _in_units(weights: Floats, heaviest_column: float) -> tuple[float, Naturals]
     return unit * factor, amounts // np.uint32(factor)
 
 
-def _refuse_coarse_rounding(starts: Longs, weights: Floats, rounded: Floats) -> None:
+def refuse_coarse_rounding(matrix: Matrix, data: Packed) -> None:
     """One enormous weight can make the unit so large that light rows would be misread."""
+    starts, weights, rounded = matrix.starts, matrix.weights, data.rows.amounts * np.float64(data.unit)
+    if weights is None or not len(weights):
+        return
     firsts = starts[:-1][np.diff(starts) > 0]
     errors, totals = np.add.reduceat(np.abs(rounded - weights), firsts), np.add.reduceat(weights, firsts)
     if (errors > _TOLERATED_ROUNDING * np.maximum(totals, 1)).any():
         raise InputError(
             f"the weights run from {weights.min():g} to {weights.max():g}, too wide a range for link counts: "
-            "take their logarithms, scale them down, or leave out --weighted"
+            "give --weights auto in place of --weighted"
         )
 
 
-def blocks_of(customers: Customers, members: Ints, block: Ints) -> Rows:
-    """One row for each value of `block`, which numbers the members' blocks from 0 without gaps."""
-    rows = customers.rows
-    order, bounds = grouped(block)
-    count = len(bounds) - 1
+def summed(data: Packed, members: Ints, bounds: Longs) -> Rows:
+    """One row for each stretch of `members` between two bounds."""
+    rows, count = data.rows, len(bounds) - 1
     sums = Rows(
         np.zeros(count + 1, np.int64),
         np.empty(len(rows.columns) + 1, np.uint32),
         np.empty(len(rows.columns) + 1, np.uint32),
         np.zeros(count),
-        np.zeros(count),
-        np.zeros(count, np.bool_),
     )
-    _add_up(rows, members[order], bounds, np.zeros(len(customers.column_sizes), np.uint32), sums)
+    _add_up(rows, members, bounds, np.zeros(len(data.column_sizes), np.uint32), sums)
     return sums
 
 
@@ -110,25 +105,8 @@ def _add_up(rows: Rows, members: Ints, bounds: Longs, totals: Naturals, sums: Ro
                 end += totals[column] == 0
                 totals[column] += rows.amounts[at(entry)]
             sums.links[block] += rows.links[row]
-            sums.heads[block] += rows.heads[row]
-            sums.pinned[block] |= rows.pinned[row]
         for entry in range(sums.starts[block], end):
             column = sums.columns[at(entry)]
             sums.amounts[at(entry)] = totals[column]
             totals[column] = 0
         sums.starts[block + 1] = end
-
-
-def grouped(labels: Ints) -> tuple[Ints, Longs]:
-    """Indices sorted by label, and the bounds of each label's stretch of them."""
-    bounds = np.concatenate([[0], np.cumsum(np.bincount(labels))])
-    members = np.empty(len(labels), np.int32)
-    _deal(labels, bounds.copy(), members)
-    return members, bounds
-
-
-@kernel
-def _deal(labels: Ints, cursors: Longs, members: Ints) -> None:
-    for index in range(len(labels)):
-        members[cursors[labels[index]]] = index
-        cursors[labels[index]] += 1

@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import called, kernel
-from qacrp_mpi.model import log_rising, log_rising_given
-from qacrp_mpi.search.rows import Rows
+from qacrp_mpi.models.gamma import log_rising, log_rising_given
+from qacrp_mpi.models.mixture.rows import Rows
 
 
 class Constants(NamedTuple):
@@ -25,7 +25,7 @@ class Constants(NamedTuple):
 
 class Settled(NamedTuple):
     seating: Ints  # (N,) a settled customer's table, else −1
-    heads: Floats  # (N,) by table
+    sizes: Floats  # (N,) by table
     links: Floats  # (N,) by table
 
 
@@ -50,7 +50,7 @@ class Scratch(NamedTuple):
 
     seating: Ints
     tables: Ints
-    heads: Floats
+    sizes: Floats
     links: Floats
     gains: Floats
     counts: Floats  # zero between uses
@@ -108,16 +108,16 @@ def _write_out(rows: Rows, settled: Settled, beam: Beam, parent: int, scratch: S
     for index in range(len(beam.tables)):
         table = beam.tables[index]
         scratch.tables[count], scratch.gains[table] = table, 0.0
-        scratch.heads[table], scratch.links[table] = settled.heads[table], settled.links[table]
+        scratch.sizes[table], scratch.links[table] = settled.sizes[table], settled.links[table]
         count += 1
     for index in range(len(beam.disputed)):
         customer, table = beam.disputed[index], beam.choices[parent, index]
         if table == customer:
             scratch.tables[count], scratch.gains[table] = table, 0.0
-            scratch.heads[table], scratch.links[table] = 0.0, 0.0
+            scratch.sizes[table], scratch.links[table] = 0.0, 0.0
             count += 1
         scratch.seating[customer] = table
-        scratch.heads[table] += 1.0
+        scratch.sizes[table] += 1.0
         scratch.links[table] += rows.links[customer]
     return count
 
@@ -160,7 +160,7 @@ def extend(
         _add_shared_columns(rows, customer, constants, columns, scratch)
         largest = 0.0
         for index in range(count):
-            largest = max(largest, scratch.heads[scratch.tables[index]])
+            largest = max(largest, scratch.sizes[scratch.tables[index]])
         seated = beam.scores[parent] - _completion(largest, waiting + 1.0, log_alpha)
         usual, grown = (
             _completion(largest, waiting, log_alpha),
@@ -168,10 +168,10 @@ def extend(
         )
         for index in range(count):
             table = scratch.tables[index]
-            heads, total = scratch.heads[table], constants.total_tau + scratch.links[table]
-            gain = math.log(heads) + scratch.gains[table] + alone
+            sizes, total = scratch.sizes[table], constants.total_tau + scratch.links[table]
+            gain = math.log(sizes) + scratch.gains[table] + alone
             gain -= log_rising_given(total, math.log(total), links)
-            found.scores[end] = seated + gain + (grown if heads == largest else usual)
+            found.scores[end] = seated + gain + (grown if sizes == largest else usual)
             found.parents[end], found.tables[end] = parent, table
             end += 1
         found.scores[end], found.parents[end], found.tables[end] = (

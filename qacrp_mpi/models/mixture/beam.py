@@ -8,9 +8,9 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
-from qacrp_mpi.search import beam_scores
-from qacrp_mpi.search.beam_scores import Beam, Columns, Constants, Extensions, Scratch, Settled
-from qacrp_mpi.search.rows import Customers
+from qacrp_mpi.models.mixture import beam_scores
+from qacrp_mpi.models.mixture.beam_scores import Beam, Columns, Constants, Extensions, Scratch, Settled
+from qacrp_mpi.models.mixture.rows import Packed
 
 _WORK_PER_CALL = 1 << 20  # tables and links that one kernel call visits; Ctrl-C waits for no more
 _BYTES_PER_SEATING = 112  # its score, and its share of the extensions while they are pruned
@@ -18,7 +18,7 @@ _BYTES_PER_CHOICE = 12  # a disputed customer's table, in the old beam, the new 
 
 
 def beam_search(
-    customers: Customers, pins: Ints, alpha: float, tau: float, width: int, halt: Callable[[], bool] = bool
+    customers: Packed, pins: Ints, alpha: float, tau: float, width: int, halt: Callable[[], bool] = bool
 ) -> Ints | None:
     """The best seating that a beam of `width` reaches. `pins` has each pinned customer's group, else −1.
 
@@ -47,7 +47,7 @@ def beam_search(
 
 
 class _Search:
-    def __init__(self, customers: Customers, constants: Constants, width: int) -> None:
+    def __init__(self, customers: Packed, constants: Constants, width: int) -> None:
         self._rows, self._constants, self._width = customers.rows, constants, width
         size, links = customers.size, len(customers.rows.columns)
         starts = np.cumsum(customers.column_sizes) - customers.column_sizes
@@ -56,7 +56,7 @@ class _Search:
         self._scratch = Scratch(
             seating=np.empty(size, np.int32),
             tables=np.empty(size, np.int32),
-            heads=np.empty(size),
+            sizes=np.empty(size),
             links=np.empty(size),
             gains=np.empty(size),
             counts=np.zeros(size),
@@ -109,7 +109,7 @@ class _Search:
         if agreed.any():
             customers, tables = beam.disputed[agreed], beam.choices[0, agreed]
             self._settled.seating[customers] = self._scratch.seating[customers] = tables
-            np.add.at(self._settled.heads, tables, 1.0)
+            np.add.at(self._settled.sizes, tables, 1.0)
             np.add.at(self._settled.links, tables, self._rows.links[customers])
             opened = np.concatenate([beam.tables, customers[customers == tables]])
             beam = Beam(beam.scores, beam.choices.compress(~agreed, axis=1), beam.disputed[~agreed], opened)

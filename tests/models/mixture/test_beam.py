@@ -7,9 +7,9 @@ import pytest
 import qacrp_mpi
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.data.matrix import Matrix
-from qacrp_mpi.search import beam
-from qacrp_mpi.search.beam import beam_search
-from qacrp_mpi.search.rows import customers_of
+from qacrp_mpi.models.mixture import beam
+from qacrp_mpi.models.mixture.beam import beam_search
+from qacrp_mpi.models.mixture.rows import packed
 
 UNBOUNDED = 10**9
 
@@ -27,7 +27,7 @@ def search(counts, pins, alpha, tau, width):
     weights = None if (counts[rows, columns] == 1).all() else counts[rows, columns]
     starts = np.searchsorted(rows, np.arange(len(counts) + 1))
     matrix = Matrix(starts, columns.astype(np.int32), weights, counts.shape[1])
-    seating = beam_search(customers_of(matrix), np.array(pins, np.int32), alpha, tau, width)
+    seating = beam_search(packed(matrix), np.array(pins, np.int32), alpha, tau, width)
     assert seating.dtype == np.int32
     return [tuple(np.flatnonzero(seating == table).tolist()) for table in range(seating.max() + 1)]
 

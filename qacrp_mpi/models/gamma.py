@@ -1,19 +1,13 @@
-"""log p(A, Z) of the Dirichlet-process Newman model, and the α and τ that maximise it.
-
-With (x)ₙ = Γ(x + n) / Γ(x), table sizes N_k, table links n_k and their split by column n_kv,
-
-    p(A, Z) = α^K Π_k Γ(N_k) / (α)_N  ·  Π_k [ Π_v (τ)_{n_kv} / (Vτ)_{n_k} ]
-"""
+"""Rising factorials (x)ₙ = Γ(x + n) / Γ(x), which every Dirichlet prior leaves behind, and their best x."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.base.compiling import called, inlined, kernel
-from qacrp_mpi.data.matrix import Matrix
-from qacrp_mpi.data.run import LEARNED_RANGE, Auto
+from qacrp_mpi.data.run import LEARNED_RANGE
 
 SMALLEST_LEARNED, LARGEST_LEARNED = LEARNED_RANGE
 STIRLING_FROM = 16.0
@@ -25,71 +19,13 @@ class Multiset(NamedTuple):
     repeats: Floats
 
 
-class Tally(NamedTuple):
-    """All that log p needs to know of a seating."""
-
-    sizes: Multiset  # N_k
-    links: Multiset  # n_k
-    counts: Multiset  # n_kv, the zeros left out
-    width: int  # V
-
-
-class Fit(NamedTuple):
-    log_prob: float
-    alpha: float
-    tau: float
-
-
 def multiset(values: Floats) -> Multiset:
     distinct, repeats = np.unique(values, return_counts=True)
     return Multiset(distinct.astype(np.float64), repeats.astype(np.float64))
 
 
-def tally(matrix: Matrix, seating: Ints) -> Tally:
-    """Count from the matrix itself, with its exact weights."""
-    keys = np.repeat(seating.astype(np.int64) * matrix.width, np.diff(matrix.starts))
-    keys += matrix.columns
-    if matrix.weights is None:
-        keys.sort()
-    else:
-        order = np.argsort(keys, kind="stable")
-        keys = keys[order]
-    firsts = np.flatnonzero(np.concatenate([[len(keys) > 0], keys[1:] != keys[:-1]]))
-    if matrix.weights is None or not len(keys):
-        counts = np.diff(firsts, append=len(keys)).astype(np.float64)
-    else:
-        counts = np.add.reduceat(matrix.weights[order], firsts)
-    links = np.bincount(keys[firsts] // matrix.width, counts).astype(np.float64)
-    sizes = np.bincount(seating).astype(np.float64)
-    return Tally(multiset(sizes[sizes > 0]), multiset(links), multiset(counts), matrix.width)
-
-
-def log_prob(tally: Tally, alpha: float, tau: float) -> float:
-    sizes = tally.sizes
-    prior = (
-        sizes.repeats.sum() * math.log(alpha)
-        + sum_log_rising(1.0, Multiset(sizes.values - 1, sizes.repeats))
-        - sum_log_rising(alpha, _everyone(tally))
-    )
-    return float(prior + sum_log_rising(tau, tally.counts) - sum_log_rising(tally.width * tau, tally.links))
-
-
-def fit(tally: Tally, alpha: float | Auto, tau: float | Auto) -> Fit:
-    """log p, at the best value of each hyperparameter that is `auto`."""
-    if alpha == "auto":
-        tables = Multiset(np.ones(1), tally.sizes.repeats.sum(keepdims=True))
-        alpha = _most_likely(tables, _everyone(tally), 1.0)
-    if tau == "auto":
-        tau = _most_likely(_thinned(tally.counts), _thinned(tally.links), float(tally.width))
-    return Fit(log_prob(tally, alpha, tau), alpha, tau)
-
-
-def _everyone(tally: Tally) -> Multiset:
-    return Multiset((tally.sizes.values * tally.sizes.repeats).sum(keepdims=True), np.ones(1))
-
-
-def _thinned(items: Multiset) -> Multiset:
-    """Fractional weights make nearly all counts distinct; those within 0.5% tell the same about τ."""
+def thinned(items: Multiset) -> Multiset:
+    """Fractional weights make nearly all counts distinct; those within 0.5% tell the same about x."""
     if len(items.values) <= _MOST_DISTINCT:
         return items
     bins = (200 * np.log(np.maximum(items.values, 1e-300))).astype(np.int64)
@@ -146,7 +82,7 @@ def _log_ratio(log_x: float, above: Multiset, below: Multiset, scale: float) -> 
 
 
 @kernel
-def _most_likely(above: Multiset, below: Multiset, scale: float) -> float:
+def most_likely(above: Multiset, below: Multiset, scale: float) -> float:
     """The x that maximises Π (x)_above / Π (scale·x)_below: a coarse scan, then ever shorter steps."""
     low, high = math.log(SMALLEST_LEARNED), math.log(LARGEST_LEARNED)
     best, best_value = 0.0, _log_ratio(0.0, above, below, scale)

@@ -5,19 +5,23 @@ tables keeps a slot per table, beside the gain of one more link there, which is 
 So memory follows the number of links, never columns × tables.
 """
 
+import math
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
 from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
+from qacrp_mpi.base.labels import UNSEATED, grouped
 from qacrp_mpi.base.lanes import LANES, prefetch, short_loop
-from qacrp_mpi.model import Multiset, log_rising
-from qacrp_mpi.search.rows import Rows
+from qacrp_mpi.models.gamma import Multiset, log_rising
+from qacrp_mpi.models.hooks import TRACE
+from qacrp_mpi.models.mixture.rows import Packed, Rows
 
 CELL = np.dtype([("table", np.uint32), ("count", np.uint32)], align=True)
-TRACE = 1e-300  # added to a gain, so that a sum of exactly 0 means "shares no column"
 PADDING = 2 * LANES  # cells that may be copied from beyond the end of a list
+QUEUE = 2048
 _ALWAYS_TABULATED = 4096
 _CACHED_CELLS = 1 << 17
 
@@ -39,9 +43,18 @@ class Counts(NamedTuple):
     wide_steps: Floats  # curve.steps of `wide`
     capacity: int  # tables; a multiple of LANES
     curve: Curve
+    links: Floats  # (capacity,) n_k
+    log_mass: Floats  # (capacity,) ln(Vτ + n_k)
+    prior_mass: float  # Vτ
+    log_prior_mass: float
+    # Room for one row's gains:
+    offsets: Longs  # of the wide columns where it has one unit
+    entries: Longs  # its entries that need more than a look-up
+    queue: Any  # CELL; the lists of the narrow columns where it has one unit, end to end
 
 
-def link_curve(tau: float, unit: float, largest_count: int, customers: int) -> Curve:
+@lru_cache(4)
+def _link_curve(tau: float, unit: float, largest_count: int, customers: int) -> Curve:
     complete = largest_count <= max(customers, 16 * _ALWAYS_TABULATED)
     values = np.empty(largest_count + 2 if complete else _ALWAYS_TABULATED)
     _tabulate(tau, unit, values)
@@ -54,14 +67,31 @@ def _tabulate(tau: float, unit: float, values: Floats) -> None:
         values[count] = log_rising(tau, count * unit)
 
 
-def empty_counts(column_sizes: Longs, capacity: int, curve: Curve) -> Counts:
-    places = np.empty(len(column_sizes), np.int32)
-    all_wide = capacity == LANES or len(places) * capacity <= 2 * column_sizes.sum()
-    cells, wide = _lay_out(column_sizes, 0 if all_wide else capacity // 2, places)
-    slots = wide * capacity
-    return Counts(
-        places, np.zeros(cells + PADDING, CELL), np.zeros(slots, np.uint32), np.zeros(slots), capacity, curve
+def counts_of(data: Packed, seating: Ints, capacity: int, tau: float) -> Counts:
+    columns, prior_mass = len(data.column_sizes), data.width * tau
+    places = np.empty(columns, np.int32)
+    all_wide = capacity == LANES or columns * capacity <= 2 * data.column_sizes.sum()
+    cells, wide = _lay_out(data.column_sizes, 0 if all_wide else capacity // 2, places)
+    links = np.bincount(seating + 1, data.rows.links, capacity + 1)[1:].astype(np.float64)
+    counts = Counts(
+        places,
+        np.zeros(cells + PADDING, CELL),
+        np.zeros(wide * capacity, np.uint32),
+        np.zeros(wide * capacity),
+        capacity,
+        _link_curve(tau, data.unit, data.largest_count, data.size),
+        links,
+        np.log(prior_mass + links),
+        prior_mass,
+        math.log(prior_mass),
+        np.empty(columns + 2, np.int64),
+        np.empty(columns + 2, np.int64),
+        np.empty(QUEUE + capacity + PADDING, CELL),
     )
+    if seating.max() != UNSEATED:
+        order = grouped(seating + 1)[0] if cells else np.arange(data.size, dtype=np.int32)
+        _fill(counts, data.rows, seating, order)
+    return counts
 
 
 @kernel
@@ -145,7 +175,7 @@ def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
 
 
 @kernel
-def fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
+def _fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
     """Add the rows of `order` to empty counts. If any column is narrow, they must come table by table."""
     cells = counts.cells
     for position in range(len(order)):

@@ -1,0 +1,85 @@
+"""The mixture as the search sees it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.data.matrix import Matrix, count_matrix
+from qacrp_mpi.data.run import Auto, Settings, Values
+from qacrp_mpi.models.gamma import Multiset
+from qacrp_mpi.models.likelihood import Guide, Tally
+from qacrp_mpi.models.mixture import gains  # noqa: F401  (it registers the hooks)
+from qacrp_mpi.models.mixture.counts import Counts, column_counts, count_multiset, counts_of
+from qacrp_mpi.models.mixture.rows import Rows, packed, refuse_coarse_rounding, summed
+from qacrp_mpi.models.mixture.tally import MixtureTally, matrix_tally
+
+_UNLEARNED_TAU, _SMALLEST_TAU = 0.1, 1e-12
+
+
+def of_graph(graph: Graph, settings: Settings) -> "Mixture":
+    return Mixture(count_matrix(graph, settings.links), settings.given["tau"])
+
+
+class Mixture(Guide):
+    """Rows of counts under a Dirichlet(τ) prior. `name` tells this τ from that of another such matrix."""
+
+    rows: Rows
+
+    def __init__(self, matrix: Matrix, tau: float | Auto = "auto", name: str = "tau") -> None:
+        self._name, self._packed = name, packed(matrix)
+        self._unrounded = None if matrix.weights is None else matrix
+        self.given, self.rows = {name: tau}, self._packed.rows
+        self.work, self.evidence = np.diff(matrix.starts), self.rows.links
+
+    def check(self) -> None:
+        if self._unrounded is not None:
+            refuse_coarse_rounding(self._unrounded, self._packed)
+
+    def unlearned(self) -> Values:
+        tau = self.given[self._name]
+        return {self._name: _UNLEARNED_TAU if tau == "auto" else tau}
+
+    def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
+        return counts_of(self._packed, seating, capacity, values[self._name])
+
+    def blocks(self, members: Ints, bounds: Longs) -> Rows:
+        return summed(self._packed, members, bounds)
+
+    def tally(self, counts: Counts) -> Tally:
+        links = counts.links[counts.links > 0]
+        totals = Multiset(links, np.ones(len(links)))
+        return MixtureTally(totals, count_multiset(counts), self._packed.width, self._name)
+
+    def exact_tally(self, seating: Ints) -> Tally:
+        if self._unrounded is None:
+            return super().exact_tally(seating)
+        return matrix_tally(self._unrounded, seating, self._name)
+
+    def related(self, counts: Counts, customer: int, random: np.random.Generator) -> Floats | None:
+        """Each table's links to one of the places where the customer links."""
+        first, end = self.rows.starts[customer : customer + 2]
+        return column_counts(counts, self.rows.columns[random.integers(first, end)]) if first < end else None
+
+    def fine(self, coarseness: float) -> Values:
+        """Tables grow until their links outweigh Vτ."""
+        links = self.rows.links
+        typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
+        middling = (self.size / 1000) ** 0.5
+        return self._tau(typical_row * middling * 5 ** (2 * coarseness - 1) / self._packed.width)
+
+    def scattered(self, tables: int, coarseness: float) -> Values:
+        """A τ of the size of the tables' counts."""
+        mean_count = self.rows.links.sum() / max(len(self._packed.column_sizes), 1) / tables
+        return self._tau(mean_count * (0.15 + (0.6 - 0.15) * coarseness))
+
+    def _tau(self, value: float) -> Values:
+        return {self._name: max(float(value), _SMALLEST_TAU)}
+
+    def beam_search(
+        self, pins: Ints, alpha: float, values: Values, width: int, halt: Callable[[], bool]
+    ) -> Ints | None:
+        from qacrp_mpi.models.mixture.beam import beam_search
+
+        return beam_search(self._packed, pins, alpha, values[self._name], width, halt)

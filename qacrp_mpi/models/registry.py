@@ -1,0 +1,26 @@
+"""The models that `--model` names. `--help` imports this, so it imports none of them."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, NamedTuple
+
+if TYPE_CHECKING:
+    from qacrp_mpi.data.features import Features
+    from qacrp_mpi.data.graph import Graph
+    from qacrp_mpi.data.run import Settings
+    from qacrp_mpi.models.likelihood import Likelihood
+
+
+class Model(NamedTuple):
+    module: str  # under `models`; it has `of_graph(graph, settings)`
+    settable: tuple[str, ...] = ()  # its values that have an option of the same name
+    chooses_links: bool = False  # takes `--links`
+    beam: bool = False
+
+
+MODELS = {
+    "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
+}
+
+
+def likelihood_for(graph: "Graph", features: "Features | None", settings: "Settings") -> "Likelihood":
+    return import_module(f"qacrp_mpi.models.{MODELS[settings.model].module}").of_graph(graph, settings)
