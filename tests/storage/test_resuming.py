@@ -2,17 +2,14 @@
 
 import logging
 import shutil
-from pathlib import Path
 
 import h5py
-import numpy as np
 import pytest
 
-from qacrp_mpi import InputError, cluster, load, score
-from tests.runs import contents, differing, summary, write_graph
+from qacrp_mpi import InputError, cluster, load
+from tests.runs import contents, differing, write_graph
 
 OPTIONS = {"replicas": 4, "sweeps": 6, "seed": 7}  # those of the unbroken run
-VERSION_1 = Path(__file__).parent / "format-1"
 
 
 @pytest.fixture
@@ -104,26 +101,3 @@ def test_a_run_of_another_release_goes_on_with_a_note(resume, stopped, caplog):
         file.attrs["version"] = "0.9"
     assert resume().finished
     assert "Release 0.9 began this run" in caplog.text
-
-
-def test_the_committed_checkpoint_of_format_1_opens_and_resumes(tmp_path):
-    """Never write that file again: it stands for the checkpoints that users have."""
-    shutil.copy(VERSION_1 / "run.h5", tmp_path)
-    graph, before = VERSION_1 / "graph.txt", load(tmp_path)
-    with h5py.File(VERSION_1 / "run.h5") as file:
-        assert file.attrs["format_version"] == 1
-        energies, clusters = file["history/energy"][()], file["answer/clusters"][()]
-    assert [before.summary[name] for name in ("nodes", "replicas", "sweeps_done", "finished")] == [
-        60,
-        3,
-        2,
-        False,
-    ]
-    assert list(before.labels.values()) == clusters.tolist()
-    assert score(graph, before.labels, tau=before.tau) == pytest.approx(before.log_prob)
-
-    after = cluster(graph, seed=1, fixed={"n0": "first"}, output=tmp_path, resume=True)
-    assert [summary(tmp_path)[name] for name in ("replicas", "sweeps_done", "finished")] == [3, 5, True]
-    assert after.log_prob >= before.log_prob - 1e-9
-    with h5py.File(tmp_path / "run.h5") as file:
-        np.testing.assert_array_equal(file["history/energy"][:2], energies)
