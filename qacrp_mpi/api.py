@@ -12,8 +12,9 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.graph import PARTITION_ROLES
 from qacrp_mpi.options import ModelOptions, Options, checked
-from qacrp_mpi.result import Result
+from qacrp_mpi.result import Result, as_partition
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.run.observer import Observer
 
@@ -43,7 +44,7 @@ class _Logged(Observer):
             raise KeyboardInterrupt
 
 
-def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Result:
+def cluster(graph: Any = None, *, comm: Any = None, **options: Unpack[Options]) -> Result:
     """Find the groups in a network, and how many there are.
 
     `graph` is a networkx graph, a SciPy sparse matrix, an edge array, a data frame or a path. Options are
@@ -67,8 +68,11 @@ def cluster(graph: Any, *, comm: Any = None, **options: Unpack[Options]) -> Resu
         raise InputError(f"comm must be an mpi4py intracommunicator that holds this process, not {comm!r}")
     observer, ring = _Logged(), Ring(comm)
     values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
+    given = {
+        name: as_partition(value) if name in PARTITION_ROLES else value for name, value in options.items()
+    }
     with contextlib.closing(ring), ring.failing_together():
-        ring.from_root(lambda: values.update(checked(options)), also=TypeError)
+        ring.from_root(lambda: values.update(checked(given)), also=TypeError)
         with observer.hearing_ctrl_c() if comm is None else contextlib.nullcontext():
             outcome = run_job(graph, values, ring, observer)
         if ring.size > 1:
@@ -85,7 +89,7 @@ def _check_sendable(outcome: object) -> None:
         raise InputError(f"with comm=, nodes must be objects that pickle can send: {error}") from None
 
 
-def score(graph: Any, labels: Any, **options: Unpack[ModelOptions]) -> float:
+def score(graph: Any = None, labels: Any = None, **options: Unpack[ModelOptions]) -> float:
     """log p(graph, partition): higher is better. α and τ are maximised over where they are "auto".
 
     `labels` maps nodes to groups, or is a list of sets of nodes, or the path of a `node,cluster` file.
@@ -98,7 +102,11 @@ def score(graph: Any, labels: Any, **options: Unpack[ModelOptions]) -> float:
     """
     from qacrp_mpi.run.scoring import score_partition
 
-    return score_partition(graph, labels, checked(options, ModelOptions), _Logged()).log_prob
+    if labels is None and options.get("features") is not None:
+        graph, labels = None, graph
+    if labels is None:
+        raise TypeError("score() needs the labels to score")
+    return score_partition(graph, as_partition(labels), checked(options, ModelOptions), _Logged()).log_prob
 
 
 def load(directory: str | os.PathLike[str]) -> Result:

@@ -2,7 +2,8 @@
 
 import copy
 import html
-from collections.abc import Hashable, Mapping
+import os
+from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import Run
+from qacrp_mpi.reading.label_order import Ordered, nodes_in_order
 from qacrp_mpi.run.summary import describe, summarise
 
 if TYPE_CHECKING:
@@ -33,10 +35,24 @@ class _ReadOnlyDict(dict[Hashable, Any]):
         return dict, (dict(self),)
 
 
-class Result:
-    """The clusters of a network. It cannot be changed, and it can be pickled.
+class _MembershipBytes(bytes):
+    """What a `membership` array lies over. It cannot be written to, and it tells the array from any other."""
 
-    Clusters are numbered from 0, largest first. `print(result)` gives a short summary.
+
+def as_partition(given: Any) -> Any:
+    """A result, or its membership, in a form that the readers take. Anything else stays as it is."""
+    if isinstance(given, Result):
+        return given.labels
+    if isinstance(given, np.ndarray) and isinstance(given.base, _MembershipBytes):
+        return Ordered(given.tolist())
+    return given
+
+
+class Result:
+    """The clusters of a network or a table. It cannot be changed, and it can be pickled.
+
+    Clusters are numbered from 0, largest first. Nodes stand in the order of your graph, matrix or table,
+    and sorted if you gave only edges. `print(result)` gives a short summary.
 
     >>> import networkx as nx
     >>> import qacrp_mpi
@@ -44,6 +60,8 @@ class Result:
     >>> result = qacrp_mpi.cluster(graph, seed=1)
     >>> result.labels["a"], result.labels["z"]
     (0, 1)
+    >>> result.n_clusters, result.sizes, result.membership.tolist()
+    (2, [8, 6], [0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1])
     >>> sorted(result.communities[1])
     ['u', 'v', 'w', 'x', 'y', 'z']
     >>> round(nx.community.modularity(graph, result.communities), 2)
@@ -66,9 +84,29 @@ class Result:
         return self._labels
 
     @property
+    def membership(self) -> NDArray[np.int64]:
+        """Each node's cluster, as a read-only array in the order of `labels`."""
+        return np.frombuffer(self._membership, dtype=np.int64)
+
+    @property
+    def n_clusters(self) -> int:
+        """The number of clusters."""
+        return int(self._run.answer.clusters.max(initial=-1)) + 1
+
+    @property
+    def sizes(self) -> list[int]:
+        """The number of nodes in each cluster, largest first."""
+        return np.bincount(self._run.answer.clusters).tolist()
+
+    @property
+    def levels(self) -> list[Mapping[Any, int]]:
+        """`labels`, and then ever coarser ones: each level joins whole clusters of the one before."""
+        return [self._labels, *self._coarser_levels]
+
+    @property
     def communities(self) -> list[set[Any]]:
         """Each cluster's nodes, largest cluster first, as networkx has it. Every use builds a new list."""
-        communities: list[set[Any]] = [set() for _ in range(self._cluster_count)]
+        communities: list[set[Any]] = [set() for _ in range(self.n_clusters)]
         for node, cluster in self._labels.items():
             communities[cluster].add(node)
         return communities
@@ -80,7 +118,7 @@ class Result:
 
     @property
     def log_prob(self) -> float:
-        """log p(links, clusters) in nats; higher is better. `score` gives it for any other partition."""
+        """log p(data, clusters) in nats; higher is better. `score` gives it for any other partition."""
         return float(self._run.answer.log_prob)
 
     @property
@@ -92,6 +130,11 @@ class Result:
     def tau(self) -> float | None:
         """The mixture's smoothing τ behind `log_prob`, given or learned; None under another model."""
         return self._run.answer.values.get("tau")
+
+    @property
+    def parameters(self) -> dict[str, float]:
+        """The model's values behind `log_prob` by name, given or learned, as a new dict."""
+        return {name: float(value) for name, value in self._run.answer.values.items()}
 
     @property
     def block_matrix(self) -> NDArray[Any]:
@@ -123,14 +166,14 @@ class Result:
             import pandas
         except ImportError as error:
             raise ImportError("to_frame() needs pandas: pip install pandas") from error
-        nodes, answer = list(self._run.graph.nodes), self._run.answer
+        nodes, answer = list(self._nodes), self._run.answer
         # Left to itself, pandas would turn the nodes 1 and 2.5 into 1.0 and 2.5.
         mixed = len(set(map(type, nodes))) > 1
         return pandas.DataFrame(
             {
                 "node": pandas.Series(nodes, dtype=object if mixed else None),
-                "cluster": answer.clusters.astype(np.int64),
-                "probability": answer.probability.copy(),
+                "cluster": self.membership.copy(),
+                "probability": self._in_order(answer.probability).copy(),
             }
         )
 
@@ -144,6 +187,35 @@ class Result:
 
         return draw_figures(self._run)
 
+    def report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write the report, one HTML file, and return its path.
+
+        It replaces an earlier report. Any other file at `path` is refused, unless you say `overwrite`.
+        """
+        from qacrp_mpi.report.page import render
+        from qacrp_mpi.report.saving import page_path
+        from qacrp_mpi.storage.files import replace_file
+
+        page = page_path(path, overwrite=overwrite)
+        replace_file(page, render(self._run).encode())
+        return page
+
+    @cached_property
+    def _nodes(self) -> Sequence[Hashable]:
+        return nodes_in_order(self._run.graph)
+
+    def _in_order(self, values: NDArray[Any]) -> NDArray[Any]:
+        order = self._run.graph.order
+        return values if order is None else values[order]
+
+    @cached_property
+    def _membership(self) -> _MembershipBytes:
+        return _MembershipBytes(self._in_order(self._run.answer.clusters).astype(np.int64).tobytes())
+
+    @cached_property
+    def _coarser_levels(self) -> list[_ReadOnlyDict]:
+        return [self._by_node(level) for level in self._run.answer.levels]
+
     @cached_property
     def _labels(self) -> _ReadOnlyDict:
         return self._by_node(self._run.answer.clusters)
@@ -153,19 +225,15 @@ class Result:
         return self._by_node(self._run.answer.probability)
 
     def _by_node(self, values: NDArray[Any]) -> _ReadOnlyDict:
-        return _ReadOnlyDict(zip(self._run.graph.nodes, values.tolist(), strict=True))
+        return _ReadOnlyDict(zip(self._nodes, self._in_order(values).tolist(), strict=True))
 
     @cached_property
     def _summary(self) -> dict[str, Any]:
         return summarise(self._run)
 
-    @property
-    def _cluster_count(self) -> int:
-        return int(self._run.answer.clusters.max(initial=-1)) + 1
-
     @cached_property
     def _block_matrix(self) -> NDArray[Any]:
-        graph, clusters, count = self._run.graph, self._run.answer.clusters, self._cluster_count
+        graph, clusters, count = self._run.graph, self._run.answer.clusters, self.n_clusters
         weight = np.ones(len(graph.source), dtype=np.int64) if graph.weight is None else graph.weight
         source, target = clusters[graph.source], clusters[graph.target]
         links = np.zeros((count, count), dtype=weight.dtype)
@@ -186,7 +254,7 @@ class Result:
 
     def __repr__(self) -> str:
         return (
-            f"<Result: {counted(self._cluster_count, 'cluster')} in "
+            f"<Result: {counted(self.n_clusters, 'cluster')} in "
             f"{counted(len(self._run.graph.nodes), 'node')}, log p {self.log_prob:z,.3f}"
             f"{'' if self.finished else ', stopped early'}>"
         )

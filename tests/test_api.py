@@ -2,6 +2,7 @@
 
 import logging
 import os
+import pickle
 import random
 import signal
 import sys
@@ -29,6 +30,32 @@ def test_score_and_load_agree_with_cluster(tmp_path):
     assert sorted(result.communities, key=min) == GRAPH.graph["partition"]
     assert score(GRAPH, result.labels, tau=result.tau) == pytest.approx(result.log_prob)
     assert (load(tmp_path).labels, load(tmp_path).summary) == (result.labels, result.summary)
+
+
+@pytest.mark.parametrize("name", [str, int, "n{}".format], ids=["digits", "numbers", "text"])
+def test_a_result_and_its_membership_go_back_in_whatever_the_order_of_the_nodes(name, tmp_path):
+    graph = nx.empty_graph(map(name, random.Random(0).sample(range(60), 60)))
+    graph.add_edges_from((name(one), name(other)) for one, other in GRAPH.edges)
+    result = cluster(graph, output=tmp_path, **BRIEF)
+    for same in (result, load(tmp_path), pickle.loads(pickle.dumps(result))):
+        assert list(same.labels.items()) == list(zip(graph, result.membership, strict=True))
+        for given in (same, same.membership):
+            assert score(graph, given) == pytest.approx(result.log_prob)
+    again = cluster(graph, init=result, fixed=result, truth=result.membership, **BRIEF)
+    assert again.labels == result.labels
+    assert again.summary["adjusted_mutual_information"] == pytest.approx(1)
+
+
+def test_plain_labels_follow_the_graphs_order_unless_its_nodes_are_numbered():
+    backwards = nx.empty_graph(reversed(range(60)))
+    backwards.add_edges_from(GRAPH.edges)
+    lettered = nx.relabel_nodes(backwards, "n{}".format)
+    by_number = [0] * 20 + [1] * 40
+    expected = score(GRAPH, by_number)
+    assert score(lettered, by_number[::-1]) == pytest.approx(expected)
+    assert score(backwards, by_number) == pytest.approx(expected)
+    with pytest.raises(InputError, match="59 labels for 60 nodes"):
+        score(lettered, by_number[1:])
 
 
 def test_notes_go_to_the_logger(graph_file, caplog):

@@ -81,3 +81,14 @@ def test_a_misspelt_keyword_gets_a_suggestion():
         checked({"sweep": 3})
     with pytest.raises(TypeError, match="no option 'seed'"):
         checked({"seed": 3}, ModelOptions)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "graph"),
+    [("g --weighted c", "g"), ("-- -g c", "-g"), ("--features f c", None), ("g c --features f", "g")],
+)
+def test_score_takes_a_graph_or_features_or_both(arguments, graph):
+    _, values = parse(["score", *arguments.split()], speaks=False)
+    assert (values["graph"], values["clusters"]) == (graph, "c")
+    with pytest.raises(InputError, match="give GRAPH and CLUSTERS"):
+        parse(["score", "c"], speaks=False)

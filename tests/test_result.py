@@ -4,6 +4,7 @@ import operator
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import networkx as nx
@@ -11,6 +12,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from qacrp_mpi import InputError
+from qacrp_mpi.report.saving import page_path
 from qacrp_mpi.result import Result
 from tests.report.runs import groups, make_run, two_triangles
 
@@ -27,6 +30,7 @@ def test_the_public_surface_is_what_was_promised(result):
     assert {name for name in dir(result) if not name.startswith("_")} == {
         *("labels", "communities", "probabilities", "log_prob", "alpha", "tau", "block_matrix"),
         *("finished", "summary", "directory", "to_frame", "figures"),
+        *("membership", "n_clusters", "sizes", "levels", "parameters", "report"),
     }
     assert (result.log_prob, result.alpha, result.tau, result.finished) == (-100, 1, 0.25, True)
     assert result.probabilities["c"] == 0.5
@@ -83,6 +87,9 @@ def test_the_block_matrix_sums_the_adjacency_matrix(directed, weight):
         lambda result: result.labels.pop("a"),
         lambda result: result.labels.popitem(),
         lambda result: result.probabilities.clear(),
+        lambda result: result.levels[0].clear(),
+        lambda result: result.membership.fill(0),
+        lambda result: result.membership.setflags(write=True),
         lambda result: result.block_matrix.fill(0),
         lambda result: result.block_matrix.setflags(write=True),
     ],
@@ -113,6 +120,36 @@ def test_a_pickled_result_is_the_same_and_as_immutable(result):
     np.testing.assert_array_equal(again.block_matrix, blocks)
     assert not again.block_matrix.flags.writeable
     assert pickle.loads(pickle.dumps(result.labels)) == LABELS
+
+
+def test_everything_stands_in_the_callers_order():
+    run = make_run([(0, 1)], [0, 0, 1, 2], nodes="abcd", probability=[0.1, 0.2, 0.3, 0.4])
+    run = replace(
+        run,
+        graph=replace(run.graph, order=np.array([2, 0, 3, 1])),
+        answer=run.answer._replace(levels=(np.array([0, 0, 0, 1]),)),
+    )
+    result = pickle.loads(pickle.dumps(Result(run)))
+    assert list(result.labels.items()) == [("c", 1), ("a", 0), ("d", 2), ("b", 0)]
+    assert list(result.probabilities.items()) == [("c", 0.3), ("a", 0.1), ("d", 0.4), ("b", 0.2)]
+    assert [list(level.values()) for level in result.levels] == [[1, 0, 2, 0], [0, 0, 1, 0]]
+    assert (result.membership.tolist(), result.n_clusters, result.sizes) == ([1, 0, 2, 0], 3, [2, 1, 1])
+    assert result.to_frame().values.tolist() == [["c", 1, 0.3], ["a", 0, 0.1], ["d", 2, 0.4], ["b", 0, 0.2]]
+
+
+def test_a_report_replaces_a_report_but_no_other_file(result, tmp_path):
+    page, edges = tmp_path / "report.html", tmp_path / "edges.csv"
+    edges.write_text("a,b\n")
+    with pytest.raises(InputError, match="overwrite=True"):
+        result.report(edges)
+    with pytest.raises(InputError, match="no folder"):
+        result.report(tmp_path / "missing" / "page.html")
+    assert edges.read_text() == "a,b\n"
+    page.touch()
+    assert result.report(str(page)) == page
+    assert page_path(tmp_path, overwrite=False) == page
+    assert page_path(edges, overwrite=True) == edges
+    assert "2 clusters in 6 nodes" in page.read_text(encoding="utf-8")
 
 
 def test_it_prints_well():

@@ -45,14 +45,14 @@ def parse(arguments: Sequence[str], *, speaks: bool) -> tuple[str, dict[str, Any
     """The command's name and its values. Only a process that `speaks` prints help."""
     command = arguments[0] if arguments and arguments[0] in ("score", "report") else "cluster"
     if command == "score":
-        usage = "%(prog)s GRAPH CLUSTERS [options]"
+        usage = "%(prog)s GRAPH CLUSTERS [options]\n       %(prog)s --features FILE CLUSTERS [options]"
         parser = _Parser(
             "qacrp score", "Print log p of a partition; higher is better.", speaks=speaks, usage=usage
         )
-        parser.add_argument("graph", metavar="GRAPH", help="the network's file")
+        parser.add_argument("graph", metavar="GRAPH", help="the network's file").required = False
         parser.add_argument(
             "clusters", metavar="CLUSTERS", help="a table of node and cluster, such as clusters.csv"
-        )
+        ).required = False  # with nargs="?", no option could stand between the two
         parser.add_options(ModelOptions)
     elif command == "report":
         parser = _Parser("qacrp report", "Write DIR/report.html, which explains a run.", speaks=speaks)
@@ -71,4 +71,9 @@ def parse(arguments: Sequence[str], *, speaks: bool) -> tuple[str, dict[str, Any
         )
         parser.add_argument("--version", action="version", version=f"qacrp-mpi {VERSION}")
         parser.add_options(Options)
-    return command, vars(parser.parse_args(arguments if command == "cluster" else arguments[1:]))
+    values = vars(parser.parse_args(arguments if command == "cluster" else arguments[1:]))
+    if command == "score" and values["clusters"] is None:
+        if values["graph"] is None or values["features"] is None:
+            parser.error("give GRAPH and CLUSTERS, or --features FILE and CLUSTERS")
+        values |= {"graph": None, "clusters": values["graph"]}
+    return command, values

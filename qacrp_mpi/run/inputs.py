@@ -1,7 +1,7 @@
 """From the user's graph and options to the problem that the replicas solve."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from qacrp_mpi.data.graph import PARTITION_ROLES, Graph, Partition
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.reading.graphs import read_graph
+from qacrp_mpi.reading.label_order import keyed_by_node
 from qacrp_mpi.reading.partitions import read_partition
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.search import schedules
@@ -85,22 +86,21 @@ def _name_of(source: Any) -> str:
 
 
 def partition_from(
-    source: Any, graph: Graph, role: Any, encoding: str | None, note: Callable[[str], None]
+    source: Any, graph: Graph, role: Any, options: Mapping[str, Any], observer: Observer
 ) -> Partition:
     if isinstance(source, Partition):
         return source
-    partition, notes = read_partition(source, graph, role=role, encoding=encoding)
+    source = keyed_by_node(source, graph, beside_features=options["features"] is not None, warn=observer.warn)
+    partition, notes = read_partition(source, graph, role=role, encoding=options["encoding"])
     for line in notes:
-        note(line)
+        observer.note(line)
     return partition
 
 
 def read_inputs(source: Any, options: Mapping[str, Any], observer: Observer) -> Inputs:
     graph, features = read_data(source, options, observer)
     partitions = {
-        role: None
-        if options[role] is None
-        else partition_from(options[role], graph, role, options["encoding"], observer.note)
+        role: None if options[role] is None else partition_from(options[role], graph, role, options, observer)
         for role in PARTITION_ROLES
     }
     return Inputs(graph, features, _name_of(options["features"] if source is None else source), **partitions)

@@ -11,6 +11,6 @@ from qacrp_mpi.run.observer import Observer
 
 def score_partition(source: Any, labels: Any, options: Mapping[str, Any], observer: Observer) -> Fit:
     graph, features = read_data(source, options, observer)
-    partition = partition_from(labels, graph, "score", options["encoding"], observer.note)
+    partition = partition_from(labels, graph, "score", options, observer)
     likelihood = likelihood_for(graph, features, settings_for(options, 1, None))
     return exact_joint(likelihood, partition.groups).fit(options["alpha"], likelihood.given)
