@@ -3,4 +3,10 @@
 # These formats are tables whose separator is given rather than guessed. A space stands for any run of blanks.
 SEPARATORS = {"csv": ",", "tsv": "\t", "semicolons": ";", "pipes": "|", "spaces": " "}
 
-FORMATS = ("edges", *SEPARATORS, "adjacency", "adjlist", "gml", "graphml", "gexf", "pajek", "mtx", "npz")
+FORMATS = (
+    "edges",
+    *SEPARATORS,
+    "adjacency",
+    "adjlist",
+    *("gml", "graphml", "gexf", "gdf", "pajek", "sif", "dimacs", "metis", "mtx", "npz"),
+)

@@ -1,10 +1,7 @@
-"""The one way in: a path or a Python object becomes a `Graph`.
-
-Each format's reader is imported when it is needed, so that a small edge list costs no start-up time.
-"""
+"""The one way in: a path or a Python object becomes a `Graph`."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +11,7 @@ from qacrp_mpi.reading.files.decoding import check_encoding, decode, refuse_bina
 from qacrp_mpi.reading.files.unpacking import load_bytes, zip_kind
 from qacrp_mpi.reading.format_names import FORMATS
 from qacrp_mpi.reading.formats.detection import detect_format
+from qacrp_mpi.reading.formats.readers import reader_of
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.memory import release_unused_memory
 from qacrp_mpi.reading.merging import build_graph
@@ -37,7 +35,7 @@ def read_graph(
     ids: str | None = None,
     count_repeats: bool = False,
 ) -> Graph:
-    """Read a file, a networkx graph, a SciPy matrix, an edge array or a data frame.
+    """Read a file, a networkx or igraph graph, a SciPy matrix, an edge array or a data frame.
 
     `directed=None` follows the source, and is undirected where the source does not say. `format`, `columns`,
     `encoding` and `bipartite` overrule guesses. Whatever cannot be read raises `InputError`.
@@ -98,46 +96,15 @@ def _list_object(source: object, request: Request) -> Listing:
 def _list_file(path: str, request: Request) -> Listing:
     data = load_bytes(path)
     container = zip_kind(data)
-    if container == "npz" or request.format == "npz":
-        from qacrp_mpi.reading.objects.sparse import read_npz
-
-        if container != "npz":
-            raise Unreadable("is not an .npz file; check --format")
-        return read_npz(data, request)
-    if container == "xlsx":
-        from qacrp_mpi.reading.tables.reading import read_workbook
-
-        return read_workbook(data, request)
+    if request.format == "npz" and container != "npz":
+        raise Unreadable("is not an .npz file; check --format")
+    if container:
+        return reader_of(container)(data, request)
     data, remarks = decode(data, request.encoding)
     refuse_binary(data)
     if not data or data.isspace():
         raise Unreadable("is empty")
-    listing = _text_reader(request.format or detect_format(data, path))(data, request)
+    is_table = bool(request.columns.ends) or request.columns.header is not None
+    listing = reader_of(request.format or detect_format(data, path, is_table))(data, request)
     listing.remarks[:0] = remarks
     return listing
-
-
-def _text_reader(format: str | None) -> Callable[[bytes, Request], Listing]:
-    if format == "gml":
-        from qacrp_mpi.reading.formats.gml import read_gml
-
-        return read_gml
-    if format in ("graphml", "gexf"):
-        from qacrp_mpi.reading.formats.xml_graphs import read_gexf, read_graphml
-
-        return read_gexf if format == "gexf" else read_graphml
-    if format == "pajek":
-        from qacrp_mpi.reading.formats.pajek import read_pajek
-
-        return read_pajek
-    if format == "mtx":
-        from qacrp_mpi.reading.formats.matrix_market import read_matrix_market
-
-        return read_matrix_market
-    if format == "adjlist":
-        from qacrp_mpi.reading.tables.neighbours import read_adjacency_list
-
-        return read_adjacency_list
-    from qacrp_mpi.reading.tables.reading import read_table
-
-    return read_table

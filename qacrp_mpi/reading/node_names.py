@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable, Sequence
 
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, as_argument, quoted, some_of
-from qacrp_mpi.reading.objects.values import is_missing
+from qacrp_mpi.reading.objects.values import is_blank
 
 _USUAL_NAMES = ("name", "label", "title", "shared name", "display name")
 
@@ -36,7 +36,7 @@ def name_nodes(listing: Listing, request: Request) -> None:
 
 
 def fault_in_names(names: Sequence[Hashable], nodes: Sequence[Hashable]) -> str | None:
-    unnamed = [node for node, name in zip(nodes, names, strict=True) if _is_blank(name)]
+    unnamed = [node for node, name in zip(nodes, names, strict=True) if is_blank(name)]
     if unnamed:
         return f"it is missing for {some_of(unnamed)}"
     try:
@@ -48,10 +48,6 @@ def fault_in_names(names: Sequence[Hashable], nodes: Sequence[Hashable]) -> str 
     repeated = next(name for name in names if counts[name] > 1)
     sharing = [node for node, name in zip(nodes, names, strict=True) if name == repeated]
     return f"the name {quoted(repeated)} is repeated, on {some_of(sharing)}"
-
-
-def _is_blank(name: object) -> bool:
-    return not name.strip() if isinstance(name, str) else is_missing(name)
 
 
 def _mention_unused_names(listing: Listing) -> None:

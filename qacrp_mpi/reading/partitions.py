@@ -38,7 +38,7 @@ def read_partition(
     check_encoding(encoding)
     is_path = isinstance(source, str | os.PathLike)
     name = os.fsdecode(source) if is_path else "the partition" if role == "score" else f"the {role} partition"
-    finder = _NodeFinder(graph.nodes)
+    finder = NodeFinder(graph.nodes)
     try:
         if is_path:
             grouping = read_group_file(load_bytes(name), encoding, finder.by_text)
@@ -53,7 +53,7 @@ def read_partition(
     return _number_groups(labels, grouping.named), notes
 
 
-class _NodeFinder:
+class NodeFinder:
     """Finds a node by itself or, failing that, by its text."""
 
     def __init__(self, nodes: Sequence[Hashable]) -> None:
@@ -80,7 +80,7 @@ class _NodeFinder:
         return index
 
 
-def _group_object(source: Any, finder: _NodeFinder) -> Grouping:
+def _group_object(source: Any, finder: NodeFinder) -> Grouping:
     if is_instance_of(source, "pandas", "DataFrame"):
         return _group_frame(source)
     if isinstance(source, Mapping) or is_instance_of(source, "pandas", "Series"):
@@ -126,7 +126,7 @@ def _group_frame(frame: Any) -> Grouping:
 
 
 def _match(
-    grouping: Grouping, finder: _NodeFinder, *, by_text_only: bool
+    grouping: Grouping, finder: NodeFinder, *, by_text_only: bool
 ) -> tuple[list[str | None], list[Membership]]:
     """The name of each node's group, and the memberships of nodes that the graph lacks."""
     labels: list[str | None] = [None] * len(finder.nodes)

@@ -94,7 +94,7 @@ def weight_of(value: object, numbers: NumberReader, place: Place) -> float:
     return number
 
 
-def check_weights(values: Floats, place_of: Callable[[int], str | int], *, in_use: bool = True) -> None:
+def check_weights(values: Floats, place_of: Callable[[int], Place], *, in_use: bool = True) -> None:
     """Refuse the first bad value. One that is not in use as a count may be negative."""
     bad = ~np.isfinite(values) | (in_use & (values < 0))
     if bad.any():

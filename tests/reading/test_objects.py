@@ -80,7 +80,7 @@ def test_reading(source, options, expected):
         (nx.Graph(), {}, "no nodes"),
         (nx.path_graph(2), WEIGHTED, "no weights"),
         (nx.Graph([(1, 2, {"weight": -1})]), WEIGHTED, "edge from '1' to '2'.*negative"),
-        (nx.Graph([(1, 2, {"weight": None})]), WEIGHTED, "not a number"),
+        (nx.Graph([(1, 2, {"weight": None})]), WEIGHTED, "weight is missing"),
         (scipy.sparse.csr_array([[0, np.nan], [0, 0]]), {}, "row 0, column 1"),
         (scipy.sparse.csr_array([[1j]]), {}, "real numbers"),
         (scipy.sparse.coo_array((10**10, 10**10)), {}, "limit"),

@@ -13,7 +13,7 @@ from qacrp_mpi.reading.features.table import Remarks, Table
 from qacrp_mpi.reading.limits import check_size
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
 from qacrp_mpi.reading.ordering import sort_nodes, stable_text
-from qacrp_mpi.reading.partitions import _NodeFinder
+from qacrp_mpi.reading.partitions import NodeFinder
 
 _ALMOST_NONE = 0.1  # of the rows, or of the nodes if they are fewer
 
@@ -41,7 +41,7 @@ class Matcher:
 
     def __init__(self, graph: Graph, remarks: Remarks) -> None:
         self._graph, self._remarks = graph, remarks
-        self._finder = _NodeFinder(graph.nodes)
+        self._finder = NodeFinder(graph.nodes)
         self._has_sides = all(str(node).startswith(("left:", "right:")) for node in graph.nodes)
 
     def count_nodes(self, ids: Sequence[Hashable]) -> int:

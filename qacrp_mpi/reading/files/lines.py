@@ -4,13 +4,16 @@ import io
 import itertools
 import re
 import warnings
+from array import array
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.weights import NumberReader
 
 LINE = re.compile(rb"([^\r\n]*+)(?:\r\n|\r|\n|\Z)")
 
@@ -23,12 +26,12 @@ class Span(NamedTuple):
     stop: int
     first_line: int
 
-    def lines(self) -> Iterator[tuple[int, str]]:
+    def lines(self, comments: tuple[str, ...] = ("%", "#")) -> Iterator[tuple[int, str]]:
         """The number and text of each line that is neither blank nor a comment."""
         matches = LINE.finditer(self.data, self.start, self.stop)
         for number, match in enumerate(matches, self.first_line):
             text = match[1].decode().strip()
-            if text and text[0] not in "%#":
+            if text and not text.startswith(comments):
                 yield number, text
 
     def line_of(self, index: int) -> int:
@@ -43,6 +46,37 @@ class Span(NamedTuple):
         except ValueError:
             return None
 
+    def indexed_numbers(self, widths: set[int], index: str) -> Floats:
+        """Rows of one of these widths. Where there are several numbers, the first two are each an `index`."""
+        table = self.number_table()
+        if table is not None and table.shape[1] in widths:
+            return table
+        numbers, values = NumberReader(), array("d")
+        for line, text in self.lines():
+            words = text.partition("%")[0].split()
+            if len(words) not in widths:
+                raise Unreadable(f"expected {counted(min(widths), 'number')}, not {quoted(text)}", line)
+            widths = {len(words)}
+            indices = 2 if len(words) > 1 else 0
+            values.extend(whole_number(word, line, index) for word in words[:indices])
+            values.extend(numbers.number(word, line) for word in words[indices:])
+        return np.array(values).reshape(-1, max(widths))
+
+
+def all_of(data: bytes) -> Span:
+    return Span(data, 0, len(data), 1)
+
+
+def first_lines(data: bytes, size: int, start: int = 0) -> bytes:
+    """Whole lines from `start` on, for about `size` bytes."""
+    last = LINE.match(data, min(len(data), start + size))
+    assert last
+    return data[start : last.end()]
+
+
+def with_plain_line_ends(data: bytes) -> bytes:
+    return data.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in data else data
+
 
 def whole_number(text: str, line: int, meaning: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 100):
@@ -55,4 +89,4 @@ def are_node_numbers(numbers: Floats, count: int) -> np.ndarray:
 
 
 def numbered_nodes(count: int) -> list[str]:
-    return [str(number) for number in range(1, count + 1)]
+    return list(map(str, range(1, count + 1)))

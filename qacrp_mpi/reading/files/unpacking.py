@@ -18,6 +18,11 @@ _PIECE_BYTES = 4 << 20
 _SPELL_MS = 100
 _MOST_WRAPPERS = 3
 _BZIP2 = re.compile(rb"BZh[1-9](?:1AY&SY|\x17rE8P\x90)")
+_CLUTTER = re.compile(r"/$|^__MACOSX/|\.DS_Store$")
+_BUNDLE_MEMBERS = {
+    role: re.compile(rf"(?i)(?<![a-z])(?:{words})\]?\.[ct]sv$")
+    for role, words in {"edges": "edges|links", "nodes": "nodes|vertices", "gprops": "gprops"}.items()
+}
 _FOREIGN = {
     rb"\x80[\x02-\x05]": "a Python pickle, which is never loaded",
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook; save it as .xlsx or CSV",
@@ -63,14 +68,23 @@ def load_bytes(path: str) -> bytes:
 
 
 def zip_kind(data: bytes) -> str | None:
-    """Which of the formats that are zip archives this is: "xlsx", "npz", or None."""
+    """Which of the formats that are zip archives this is: "xlsx", "npz", "bundle", or None."""
     if not data.startswith(b"PK\3\4"):
         return None
     with refusing_damage("zip archive"):
         names = open_zip(data).namelist()
     if "[Content_Types].xml" in names:
         return "xlsx"
-    return "npz" if any(name.endswith(".npy") for name in names) else None
+    if any(name.endswith(".npy") for name in names):
+        return "npz"
+    return "bundle" if {"edges", "nodes"} <= bundle_members(names).keys() else None
+
+
+def bundle_members(names: list[str]) -> dict[str, str]:
+    """The one table of "edges", of "nodes" and of "gprops" among a zip's files, where there is just one."""
+    names = [name for name in names if not _CLUTTER.search(name)]
+    found = {role: list(filter(pattern.search, names)) for role, pattern in _BUNDLE_MEMBERS.items()}
+    return {role: members[0] for role, members in found.items() if len(members) == 1}
 
 
 def open_zip(data: bytes) -> "ZipFile":
@@ -108,7 +122,7 @@ def _unwrapped(data: bytes) -> Any:
         return lzma.open(io.BytesIO(data))
     if data.startswith(b"PK\3\4") and not zip_kind(data):
         archive = open_zip(data)
-        names = [name for name in archive.namelist() if not re.search(r"/$|^__MACOSX/|\.DS_Store$", name)]
+        names = [name for name in archive.namelist() if not _CLUTTER.search(name)]
         if "content.xml" in names:
             raise Unreadable("is an OpenDocument file; save it as .xlsx or CSV")
         if len(names) != 1:

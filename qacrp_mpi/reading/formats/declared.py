@@ -1,128 +1,94 @@
-"""What GML, GraphML, GEXF and Pajek share: nodes are declared, and edges refer to them."""
+"""What GML, GraphML, GEXF, GDF and Pajek share: nodes are declared, and edges refer to them."""
 
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools
 from qacrp_mpi.base.text import counted
+from qacrp_mpi.reading.formats.attributes import Attributes, describe_edges, may_describe_edges
 from qacrp_mpi.reading.listing import Listing, Request
-from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
-from qacrp_mpi.reading.weights import WEIGHT_NAMES, NumberReader, weight_of
+from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.node_names import may_name_nodes
+
+_UNSAID = -1
 
 
-class EdgeWeights:
-    """Picks the weight out of each edge's attributes. An edge without one counts 1, as in networkx."""
+class _Numbering(dict[str | None, int]):
+    """Numbers ids as they are first mentioned."""
 
-    def __init__(self, request: Request) -> None:
-        chosen = request.columns.weight
-        if request.columns.ends:
-            raise Unreadable("has no columns; here --columns takes only the name of the weight attribute")
-        self._names = WEIGHT_NAMES if chosen is None else (str(chosen).lower(),)
-        self._in_use = request.weighted
-        self._numbers = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit)
-        self._edges = 0
-        self._given: dict[str, tuple[array[int], array[float]]] = {}
-        self._faults: dict[str, Unreadable] = {}
-        self._other_names: set[str] = set()
-
-    def add(self, attributes: Mapping[str, object], place: Place) -> None:
-        for key, value in attributes.items():
-            name = str(key).lower()
-            if name not in self._names:
-                self._other_names.add(str(key))
-                continue
-            if name not in self._given:
-                self._given[name] = array("q"), array("d")
-            if self._in_use:
-                try:
-                    self._given[name][1].append(weight_of(value, self._numbers, place))
-                    self._given[name][0].append(self._edges)
-                except Unreadable as fault:  # it counts only if no better name turns up
-                    self._faults.setdefault(name, fault)
-        self._edges += 1
-
-    def attach(self, listing: Listing) -> None:
-        name = next((name for name in self._names if name in self._given), None)
-        if name is None:
-            if self._in_use and self._other_names:
-                raise Unreadable(
-                    f"has no weights under {quoted(self._names[0])}; leave out --weighted, "
-                    f"or name one of {some_of(sorted(self._other_names))} with --columns"
-                )
-            return
-        listing.weight_name = quoted(name)
-        if name in self._faults:
-            raise self._faults[name]
-        if self._in_use:
-            edges, values = self._given[name]
-            listing.weight = np.ones(self._edges)
-            listing.weight[np.asarray(edges)] = values
-            if missing := self._edges - len(edges):
-                listing.remarks.append(f"gave weight 1 to {counted(missing, 'edge')} without one")
+    def __missing__(self, node: str | None) -> int:
+        self[node] = len(self)
+        return len(self) - 1
 
 
 class Declarations:
     """Collects nodes and edges in any order; an edge may come before its nodes."""
 
     def __init__(self, request: Request) -> None:
-        self._weights = EdgeWeights(request)
-        self._numbers: dict[str, int] = {}
-        self._labels: list[str | None] = []
-        self._undeclared: dict[str, int] = {}  # the line that first refers to each
-        self._ends = array("i")
-        self._directed = array("b")  # −1 where the edge leaves it to the graph
+        self.of_nodes = Attributes(may_name_nodes, request)
+        self.of_edges = Attributes(may_describe_edges, request)
+        self._request = request
+        self._numbers = _Numbering()
+        self._declared: dict[str, int] = {}  # the number of each, in the file's order
+        self._sources, self._targets, self._lines = array("i"), array("i"), array("q")
+        self._directed = array("b")
 
-    def add_node(self, node: str | None, label: str | None, line: int) -> None:
+    def add_node(self, node: str | None, line: int) -> int:
+        """The node's row among the attributes."""
         if node is None:
             raise Unreadable("the node has no id", line)
-        number = self._number(node, line)
-        if self._undeclared.pop(node, None) is None:
+        if node in self._declared:
             raise Unreadable(f"the node {quoted(node)} is declared twice", line)
-        self._labels[number] = label
+        self._declared[node] = self._numbers[node]
+        return len(self._declared) - 1
 
-    def add_edge(
-        self,
-        ends: tuple[str | None, str | None],
-        directed: bool | None,
-        attributes: Mapping[str, object],
-        line: int,
-    ) -> None:
-        for end in ends:
-            if end is None:
-                raise Unreadable("the edge needs both a source and a target", line)
-            self._ends.append(self._number(end, line))
-        self._directed.append(-1 if directed is None else directed)
-        self._weights.add(attributes, line)
+    def add_edge(self, source: str | None, target: str | None, directed: bool | None, line: int) -> int:
+        """The edge's row among the attributes."""
+        self._sources.append(self._numbers[source])
+        self._targets.append(self._numbers[target])
+        self._directed.append(_UNSAID if directed is None else directed)
+        self._lines.append(line)
+        return len(self._lines) - 1
+
+    def declare_the_mentioned(self) -> None:
+        """For a file that lists no nodes at all."""
+        if not self._declared:
+            self._declared = {node: number for node, number in self._numbers.items() if node is not None}
 
     def listing(self, kind: str, directed: bool | None) -> Listing:
-        for node, line in self._undeclared.items():
-            raise Unreadable(f"the edge refers to {quoted(node)}, which is not a declared node", line)
-        nodes, remarks = ids_or_labels(list(self._numbers), self._labels)
-        ends = np.asarray(self._ends)
-        listing = Listing(kind, nodes, ends[0::2], ends[1::2], remarks=remarks, ordered=True)
-        self._weights.attach(listing)
+        rows = np.full(len(self._numbers), -1, dtype=np.int32)
+        rows[list(self._declared.values())] = np.arange(len(self._declared))
+        source, target = rows[np.asarray(self._sources)], rows[np.asarray(self._targets)]
+        if len(self._declared) < len(self._numbers):
+            edge = int(((source < 0) | (target < 0)).argmax())
+            raise self._undeclared((self._sources if source[edge] < 0 else self._targets)[edge], edge)
+        listing = Listing(kind, list(self._declared), source, target, ordered=True)
+        listing.node_attributes = {"id": listing.nodes} | self.of_nodes.columns(len(listing.nodes))
+        describe_edges(listing, self.of_edges.columns(len(source)), self._request, self._lines.__getitem__)
         own = np.asarray(self._directed)
-        if directed is not None or (own >= 0).any():
-            settle_direction(listing, np.where(own < 0, not directed, own == 0), bool(directed))
+        if directed is not None or (own != _UNSAID).any():
+            settle_direction(listing, np.where(own == _UNSAID, not directed, own == 0), bool(directed))
         return listing
 
-    def _number(self, node: str, line: int) -> int:
-        number = self._numbers.setdefault(node, len(self._numbers))
-        if number == len(self._labels):
-            self._labels.append(None)
-            self._undeclared[node] = line
-        return number
+    def _undeclared(self, number: int, edge: int) -> Unreadable:
+        node, line = list(self._numbers)[number], self._lines[edge]
+        if node is None:
+            return Unreadable("the edge needs both a source and a target", line)
+        return Unreadable(f"the edge refers to {quoted(node)}, which is not a declared node", line)
 
 
-def ids_or_labels(ids: list[str], labels: Sequence[str | None]) -> tuple[list[str], list[str]]:
-    """The labels if every node has a distinct one, else the ids; and a remark if labels were passed over."""
-    given = [label for label in labels if label]
-    if len(set(given)) == len(ids):
-        return given, []
-    fault = "some nodes have no label" if len(given) < len(ids) else "some labels are repeated"
-    return ids, [f"nodes go by their ids, since {fault}"] if given else []
+def prefer_labels(listing: Listing, labels: Sequence[object], request: Request) -> None:
+    """For sources whose ids are mere numbers: nodes go by their labels, if each has one of its own."""
+    if request.ids is not None:
+        return
+    given = [label for label in labels if label not in (None, "")]
+    if len(set(given)) == len(listing.nodes):
+        listing.nodes = given
+    elif given:
+        fault = "some nodes have no label" if len(given) < len(listing.nodes) else "some labels are repeated"
+        listing.remarks.append(f"nodes go by their ids, since {fault}")
 
 
 def settle_direction(listing: Listing, undirected: Bools, directed_if_empty: bool) -> None:

@@ -4,7 +4,7 @@ import html.entities
 import re
 from collections.abc import Iterator
 
-from qacrp_mpi.reading.formats.declared import Declarations
+from qacrp_mpi.reading.formats.declared import Declarations, prefer_labels
 from qacrp_mpi.reading.limits import check_nesting
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
@@ -27,10 +27,10 @@ def read_gml(data: bytes, request: Request) -> Listing:
     graphs, directed = 0, None
     for path, fields, line in _blocks(data.decode().replace("\r\n", "\n").replace("\r", "\n")):
         if path == ["graph", "node"]:
-            declarations.add_node(fields.get("id"), fields.get("label"), line)
+            declarations.of_nodes.add(declarations.add_node(fields.pop("id", None), line), fields)
         elif path == ["graph", "edge"]:
             ends = fields.pop("source", None), fields.pop("target", None)
-            declarations.add_edge(ends, _direction(fields, line), fields, line)
+            declarations.of_edges.add(declarations.add_edge(*ends, _direction(fields, line), line), fields)
         elif path == ["graph"]:
             graphs += 1
             if graphs > 1:
@@ -40,7 +40,9 @@ def read_gml(data: bytes, request: Request) -> Listing:
             raise Unreadable(f"this {path[-1]} is not directly inside the graph; check the brackets", line)
     if not graphs:
         raise Unreadable("has no 'graph [' block; if it is not GML, give its --format")
-    return declarations.listing("GML", directed)
+    listing = declarations.listing("GML", directed)
+    prefer_labels(listing, listing.node_attributes.get("label", ()), request)
+    return listing
 
 
 def _blocks(text: str) -> Iterator[tuple[list[str], dict[str, str], int]]:

@@ -1,171 +1,184 @@
-"""Pajek networks. networkx's reader drops every section of edges but the first, and unlisted vertices."""
+"""Pajek networks, and Infomap's dialect of them.
 
+networkx's reader drops every section of edges but the first, and unlisted vertices.
+"""
+
+import bisect
+import itertools
 import re
-from array import array
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.reading.files.decoding import count_line_ends
-from qacrp_mpi.reading.files.lines import Span, are_node_numbers, numbered_nodes, whole_number
-from qacrp_mpi.reading.formats.declared import ids_or_labels, settle_direction
+from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.reading.files.lines import are_node_numbers, whole_number
+from qacrp_mpi.reading.formats.attributes import (
+    Attributes,
+    describe_edges,
+    may_describe_edges,
+    offer_own_types,
+)
+from qacrp_mpi.reading.formats.declared import prefer_labels, settle_direction
+from qacrp_mpi.reading.formats.pajek_sections import (
+    UNSAID_SECTIONS,
+    Links,
+    Section,
+    named_values,
+    network_sections,
+    read_links,
+    read_matrix,
+    words_of,
+)
 from qacrp_mpi.reading.limits import check_declared
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
-from qacrp_mpi.reading.symmetry import one_triangle
-from qacrp_mpi.reading.weights import NumberReader, check_weights
+from qacrp_mpi.reading.node_names import may_name_nodes
+from qacrp_mpi.reading.weights import is_number
 
-_HEADING = re.compile(rb"\*[ \t]*([A-Za-z]+)([^\r\n]*)")
 _VERTEX = re.compile(r'(\S+)\s*(?:"(.*?)"(?!\S)|(\S+))?')
-_LINK_SECTIONS = ("arcs", "edges", "arcslist", "edgeslist", "matrix")
-# A project file goes on with these, each followed by a *Vertices of its own.
-_OTHER_OBJECTS = ("partition", "vector", "permutation", "cluster", "hierarchy")
-_DRAWING_KEYWORD = re.compile(r"(?i)[cwpsal]|ap|l[prc]|la|lphi|fos|font|[hak][12]|\[.*")
+_RELATION = re.compile(r':\s*(\d{1,9})\s*(?:"(.*?)"|([^\s%]+))?')
+_SHAPES = ("ellipse", "box", "diamond", "triangle", "cross", "empty", "house", "man", "woman")
+_LARGEST_EXACT = 2**53
 
 
-class _Section(NamedTuple):
-    name: str
-    arguments: list[str]
+class _Vertex(NamedTuple):
     line: int
-    body: Span
+    label: str
+    rest: str
 
 
 def read_pajek(data: bytes, request: Request) -> Listing:
-    vertices, links = _network_sections(data)
-    sizes = [whole_number(word, vertices.line, "the number of vertices") for word in vertices.arguments[:2]]
-    count = sizes[0] if sizes else sum(1 for _ in vertices.body.lines())
-    check_declared(count, len(data) // 4, vertices.line)
-    first_mode = sizes[1] if len(sizes) == 2 and 0 < sizes[1] < count else 0
-
-    tables, two_way = [np.empty((0, 3))], [np.empty(0, dtype=bool)]
-    for section in links:
-        undirected = section.name.startswith("edges")
-        if section.name == "matrix":
-            table = _read_matrix(section, count, first_mode, request)
-            source, target = table[:, :2].T.astype(np.int32)
-            triangle = None if first_mode else one_triangle(source, target, table[:, 2])
-            if triangle:
-                table = np.column_stack(triangle[:3])  # type: ignore[arg-type]
-            undirected = bool(first_mode or triangle)
-        else:
-            table = _read_links(section, count, request)
-        tables.append(table)
-        two_way.append(np.full(len(table), undirected))
-    table = np.concatenate(tables)
-
-    nodes, remarks = ids_or_labels(numbered_nodes(count), _read_labels(vertices.body, count))
-    source, target = (table[:, column].astype(np.int32) - 1 for column in (0, 1))
-    listing = Listing("Pajek", nodes, source, target, remarks=remarks, ordered=True)
-    given = ~np.isnan(table[:, 2])
-    if given.any():
-        listing.weight = np.where(given, table[:, 2], 1.0)
-        if request.weighted or (listing.weight != 1).any():
-            listing.weight_name = "the edges' values"
-    settle_direction(listing, np.concatenate(two_way), any(link.name == "arcs" for link in links))
-    if any(link.name == "matrix" for link in links) and not listing.directed and not first_mode:
-        listing.two_way = True
+    heading, sections = network_sections(data)
+    vertices = _read_vertices(heading) if heading else {}
+    count, first_mode = _sizes(heading, len(vertices), len(data)) if heading else (0, 0)
+    parts = [
+        read_matrix(section, count, first_mode, request)
+        if section.name == "matrix"
+        else read_links(section, request)
+        for section in sections
+    ]
+    numbers = _vertex_numbers(vertices, count) if heading else _mentioned_numbers(parts)
+    source, target = np.concatenate([_ends(part, numbers) for part in parts]).T
+    listing = Listing("Pajek", list(map(str, numbers.tolist())), source, target, ordered=bool(heading))
+    _name_nodes(listing, vertices, numbers, request)
+    _attach_parameters(listing, parts, request)
+    _attach_values(listing, np.concatenate([part.table[:, 2] for part in parts]), request)
+    _attach_relations(listing, sections, parts, request)
+    _attach_direction(listing, sections, parts, first_mode)
     return listing
 
 
-def _sections(data: bytes) -> Iterator[_Section]:
-    headings = [match for match in _HEADING.finditer(data) if _starts_line(data, match.start())]
-    line, counted_to = 1, 0
-    for heading, stop in zip(headings, [*(match.start() for match in headings[1:]), len(data)], strict=False):
-        line += count_line_ends(data, counted_to, heading.start())
-        counted_to = heading.start()
-        arguments = heading[2].decode().partition("%")[0].split()
-        yield _Section(heading[1].decode().lower(), arguments, line, Span(data, heading.end(), stop, line))
+def _sizes(heading: Section, listed: int, file_size: int) -> tuple[int, int]:
+    """The number of vertices, and of those on the first side of a two-mode network."""
+    words = heading.arguments.partition("%")[0].split()[:2]
+    sizes = [whole_number(word, heading.line, "the number of vertices") for word in words]
+    count = sizes[0] if sizes else listed
+    check_declared(count, file_size // 4, heading.line)
+    return count, sizes[1] if len(sizes) == 2 and 0 < sizes[1] < count else 0
 
 
-def _starts_line(data: bytes, offset: int) -> bool:
-    return data[max(0, offset - 80) : offset].rstrip(b" \t")[-1:] in (b"", b"\n", b"\r")
-
-
-def _network_sections(data: bytes) -> tuple[_Section, list[_Section]]:
-    vertices, links, elsewhere = None, [], False
-    for section in _sections(data):
-        if section.name in (*_OTHER_OBJECTS, "network"):
-            elsewhere = section.name != "network"
-        elif section.name == "vertices" and elsewhere:
-            continue
-        elif section.name == "vertices":
-            if vertices:
-                raise Unreadable("a second network starts here; keep one to a file", section.line)
-            vertices = section
-        elif section.name in _LINK_SECTIONS and vertices:
-            links.append(section)
-        else:
-            raise Unreadable(f"the section {quoted('*' + section.name)} is not expected here", section.line)
-    if vertices is None:
-        raise Unreadable("has no *Vertices line; if it is not a Pajek file, give its --format")
-    if not links:
-        raise Unreadable("no *Edges or *Arcs line follows; the file may be cut short", vertices.line)
-    return vertices, links
-
-
-def _vertex_number(word: str, count: int, line: int) -> int:
-    number = whole_number(word, line, "a vertex")
-    if not 1 <= number <= count:
-        raise Unreadable(f"vertex {quoted(word)} is not among the {count} that *Vertices declares", line)
-    return number
-
-
-def _read_labels(body: Span, count: int) -> list[str | None]:
-    labels: list[str | None] = [None] * count
-    for line, text in body.lines():
+def _read_vertices(heading: Section) -> dict[int, _Vertex]:
+    vertices: dict[int, _Vertex] = {}
+    for line, text in heading.body.lines():
         match = _VERTEX.match(text)
         assert match  # the line is not blank
-        index = _vertex_number(match[1], count, line) - 1
-        if labels[index] is not None:
-            raise Unreadable(f"vertex {index + 1} is declared twice", line)
+        number = whole_number(match[1], line, "a vertex")
+        if number in vertices:
+            raise Unreadable(f"vertex {number} is declared twice", line)
         if (match[3] or "").startswith('"'):
             raise Unreadable("the quote around the label is never closed", line)
-        labels[index] = match[2] or match[3] or ""
-    return labels
+        vertices[number] = _Vertex(line, match[2] or match[3] or "", text[match.end() :])
+    return vertices
 
 
-def _read_links(section: _Section, count: int, request: Request) -> Floats:
-    """Rows of source, target and weight, which is NaN where there is none."""
-    is_list = section.name.endswith("list")
-    table = None if is_list else section.body.number_table()
-    if table is not None and table.shape[1] in (2, 3) and are_node_numbers(table[:, :2], count).all():
-        if table.shape[1] == 2:
-            return np.column_stack([table, np.full(len(table), np.nan)])
-        if request.weighted:
-            check_weights(table[:, 2], section.body.line_of, in_use=request.refuses_negative)
-        return table
-
-    numbers, values = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit), array("d")
-    for line, text in section.body.lines():
-        first, *rest = text.partition("%")[0].split()
-        source, weight = _vertex_number(first, count, line), np.nan
-        if not is_list:
-            if not rest:
-                raise Unreadable(f"an edge needs two vertices, not {quoted(text)}", line)
-            if len(rest) > 1 and not _DRAWING_KEYWORD.fullmatch(rest[1]):
-                # A weight that is not in use needs only to show whether it is the default.
-                weight = numbers.weight(rest[1], line) if request.weighted else float(rest[1] in ("1", "1.0"))
-            del rest[1:]
-        for word in rest:
-            values.extend((source, _vertex_number(word, count, line), weight))
-    return np.array(values).reshape(-1, 3)
+def _vertex_numbers(vertices: dict[int, _Vertex], count: int) -> np.ndarray:
+    """From 1 on; but Infomap takes any numbers, and then all are listed."""
+    if len(vertices) == count and max(vertices, default=0) < _LARGEST_EXACT:
+        return np.array(sorted(vertices), dtype=np.int64)
+    for number, vertex in vertices.items():
+        if not 1 <= number <= count:
+            raise Unreadable(f"vertex {quoted(number)} is not among the {count} declared", vertex.line)
+    return np.arange(1, count + 1)
 
 
-def _read_matrix(section: _Section, count: int, first_mode: int, request: Request) -> Floats:
-    height, width = first_mode or count, count - first_mode
-    numbers, values, cell = (
-        NumberReader(request.columns.decimal_mark, any_unit=request.any_unit),
-        array("d"),
-        0,
-    )
-    read = numbers.weight if request.weighted else numbers.number
-    for line, text in section.body.lines():
-        for word in text.split():
-            if word != "0" and (value := read(word, line)) and width:
-                values.extend((cell // width + 1, cell % width + first_mode + 1, value))
-            cell += 1
-    if cell != height * width:
-        raise Unreadable(f"the matrix has {cell} entries, not {height} × {width}", section.line)
-    return np.array(values).reshape(-1, 3)
+def _mentioned_numbers(parts: list[Links]) -> np.ndarray:
+    numbers = np.unique(np.concatenate([part.table[:, :2].ravel() for part in parts]))
+    return numbers[are_node_numbers(numbers + 1, _LARGEST_EXACT - 1)].astype(np.int64)
+
+
+def _ends(part: Links, numbers: np.ndarray) -> Ints:
+    ends = part.table[:, :2]
+    known = np.append(numbers, np.nan)  # the last is found for what lies beyond the others
+    found = np.searchsorted(known, ends)
+    if (unknown := known[found] != ends).any():
+        reason = f"vertex '{ends[unknown][0]:.15g}' is not among the {len(numbers)} of the network"
+        raise Unreadable(reason, part.line_of(int(unknown.any(axis=1).argmax())))
+    return found.astype(np.int32)
+
+
+def _name_nodes(
+    listing: Listing, vertices: dict[int, _Vertex], numbers: np.ndarray, request: Request
+) -> None:
+    attributes = Attributes(may_name_nodes, request)
+    ordered = sorted(vertices)
+    for row, number in zip(np.searchsorted(numbers, ordered).tolist(), ordered, strict=True):
+        _, label, rest = vertices[number]
+        values = {"label": label}
+        if request.ids is not None:
+            words = itertools.dropwhile(lambda word: is_number(word) or word in _SHAPES, words_of(rest))
+            values = {"name": label, **named_values(list(words)), **values}
+        attributes.add(row, values)
+    listing.node_attributes = {"id": listing.nodes} | attributes.columns(len(numbers))
+    prefer_labels(listing, listing.node_attributes.get("label", ()), request)
+
+
+def _attach_parameters(listing: Listing, parts: list[Links], request: Request) -> None:
+    attributes = Attributes(may_describe_edges, request)
+    starts = [0, *itertools.accumulate(len(part.table) for part in parts)]
+    for start, part in zip(starts, parts, strict=False):
+        for row, values in part.parameters.items():
+            attributes.add(start + row, values)
+
+    def line_of(row: int) -> int:
+        index = bisect.bisect_right(starts, row) - 1
+        return parts[index].line_of(row - starts[index])
+
+    # The weights stand by themselves, so only types are looked for.
+    describe_edges(listing, attributes.columns(starts[-1]), Request(relation=request.relation), line_of)
+
+
+def _attach_values(listing: Listing, values: Floats, request: Request) -> None:
+    given = ~np.isnan(values)
+    if given.any():
+        listing.weight = np.where(given, values, 1.0)
+        if request.weighted or (listing.weight != 1).any():
+            listing.weight_name = "the edges' values"
+
+
+def _attach_relations(
+    listing: Listing, sections: list[Section], parts: list[Links], request: Request
+) -> None:
+    """A heading may number and name a relation, and a line may begin with the number of its own."""
+    headings = [_RELATION.match(section.arguments) for section in sections]
+    if not any(headings) and not any(part.prefixes for part in parts):
+        return
+    names = {
+        int(match[1]): name for match in headings if match and (name := (match[2] or match[3] or "").strip())
+    }
+    types = []
+    for heading, part in zip(headings, parts, strict=True):
+        numbers = (
+            part.prefixes.get(row, int(heading[1]) if heading else 0) for row in range(len(part.table))
+        )
+        types += [names.get(number) or str(number) for number in numbers]
+    offer_own_types(listing, "relation", types, request)
+
+
+def _attach_direction(listing: Listing, sections: list[Section], parts: list[Links], first_mode: int) -> None:
+    names = {section.name for section in sections}
+    if names <= set(UNSAID_SECTIONS):
+        return
+    undirected = np.concatenate([np.full(len(part.table), part.undirected) for part in parts])
+    settle_direction(listing, undirected, "arcs" in names)
+    if "matrix" in names and not listing.directed and not first_mode:
+        listing.two_way = True

@@ -1,7 +1,6 @@
 """Graphs that are already in memory. Rows are counted from 0 in messages, as Python does."""
 
 import sys
-from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -10,11 +9,12 @@ import numpy as np
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.reading.entries import looks_like_adjacency
 from qacrp_mpi.reading.files.unpacking import refusing_damage
-from qacrp_mpi.reading.formats.declared import EdgeWeights
+from qacrp_mpi.reading.formats.attributes import Attributes, describe_edges, may_describe_edges
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.objects.columns import attach_relation, column_weights, list_ends, row_place
 from qacrp_mpi.reading.objects.frames import list_frame
+from qacrp_mpi.reading.objects.libraries import list_igraph, list_networkx
 from qacrp_mpi.reading.objects.sparse import list_dense, list_sparse
 from qacrp_mpi.reading.objects.values import is_instance_of
 from qacrp_mpi.reading.tables.columns import name_or_number
@@ -31,7 +31,9 @@ def list_object(source: Any, request: Request) -> Listing:
         listing.relation, listing.relations = source.relation, source.relations
         return listing
     if is_instance_of(source, "networkx", "Graph"):
-        return _list_networkx(source, request)
+        return list_networkx(source, request)
+    if is_instance_of(source, "igraph", "Graph"):
+        return list_igraph(source, request)
     if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
         return list_sparse(source, request)
     if is_instance_of(source, "pandas", "DataFrame"):
@@ -41,46 +43,43 @@ def list_object(source: Any, request: Request) -> Listing:
     if isinstance(source, Iterable) and not isinstance(source, bytes | dict) and not hasattr(source, "read"):
         return _list_tuples(source, request)
     raise Unreadable(
-        "should be a path, a networkx graph, a SciPy sparse matrix, an edge array or a data frame, "
+        "should be a path, a networkx or igraph graph, a SciPy sparse matrix, an edge array or a data frame, "
         f"not {type(source).__name__}"
     )
 
 
-def _list_networkx(graph: Any, request: Request) -> Listing:
-    numbering = {node: number for number, node in enumerate(graph)}
-    ends, weights = array("i"), EdgeWeights(request)
-    for source, target, attributes in graph.edges(data=True):
-        ends.extend((numbering[source], numbering[target]))
-        weights.add(attributes, (source, target))
-    pairs, directed = np.asarray(ends), graph.is_directed()
-    listing = Listing(f"a networkx {type(graph).__name__}", list(numbering), pairs[0::2], pairs[1::2])
-    listing.directed, listing.two_way, listing.ordered = directed, not directed, True
-    weights.attach(listing)
-    return listing
-
-
 def _list_tuples(edges: Iterable[Any], request: Request) -> Listing:
-    rows = [edge.tolist() if isinstance(edge, np.ndarray) else edge for edge in edges]
     if is_instance_of(edges, "networkx.classes.reportviews", "OutMultiEdgeView"):
-        rows = [row[:2] for row in rows]  # the third is the edge's key
+        return _list_with_attributes(
+            [(source, target, {"key": key}) for source, target, key in edges], request
+        )
+    rows = [edge.tolist() if isinstance(edge, np.ndarray) else edge for edge in edges]
     if request.format == "adjacency" or _may_be_matrix(rows):
         with refusing_damage("matrix"):
             return _list_array(np.array(rows), request)
+    _check_rows(rows)
+    if any(len(row) == 3 and isinstance(row[2], Mapping) for row in rows):
+        return _list_with_attributes(rows, request)
+    width = max(map(len, rows), default=2)
+    columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
+    return _list_columns("a list of edges", columns, request)
+
+
+def _check_rows(rows: list[Any]) -> None:
     for index, row in enumerate(rows):
         if isinstance(row, str | bytes) or not isinstance(row, Sequence) or len(row) not in (2, 3):
             reason = f"expected (source, target) or (source, target, weight), not {quoted(row)}"
             raise Unreadable(reason, row_place(index))
-    if any(len(row) == 3 and isinstance(row[2], Mapping) for row in rows):
-        listing = list_ends("a list of edges", [row[0] for row in rows], [row[1] for row in rows], request)
-        weights = EdgeWeights(request)
-        for index, row in enumerate(rows):
-            given = row[2] if len(row) == 3 else {}
-            weights.add(given if isinstance(given, Mapping) else {"weight": given}, row_place(index))
-        weights.attach(listing)
-        return listing
-    width = max(map(len, rows), default=2)
-    columns = [[row[index] if index < len(row) else "" for row in rows] for index in range(width)]
-    return _list_columns("a list of edges", columns, request)
+
+
+def _list_with_attributes(rows: list[Any], request: Request) -> Listing:
+    listing = list_ends("a list of edges", [row[0] for row in rows], [row[1] for row in rows], request)
+    attributes = Attributes(may_describe_edges, request)
+    for index, row in enumerate(rows):
+        given = row[2] if len(row) == 3 else {}
+        attributes.add(index, given if isinstance(given, Mapping) else {"weight": given})
+    describe_edges(listing, attributes.columns(len(rows)), request, row_place)
+    return listing
 
 
 def _may_be_matrix(rows: list[Any]) -> bool:

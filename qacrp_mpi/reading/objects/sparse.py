@@ -12,11 +12,20 @@ from qacrp_mpi.reading.limits import check_declared, check_size
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable
 
+_NPZ = "file from scipy.sparse.save_npz"
+
 
 def read_npz(data: bytes, request: Request) -> Listing:
+    with refusing_damage(_NPZ):
+        listing = list_sparse(load_npz(data), request)
+    listing.nodes = list(map(str, listing.nodes))
+    return listing
+
+
+def load_npz(data: bytes) -> Any:
     import scipy.sparse
 
-    with refusing_damage("file from scipy.sparse.save_npz"):
+    with refusing_damage(_NPZ):
         if "format.npy" not in open_zip(data).namelist():
             raise Unreadable("holds NumPy arrays, not a sparse matrix; save it with scipy.sparse.save_npz")
         matrix = scipy.sparse.load_npz(io.BytesIO(data))  # never unpickles
@@ -26,9 +35,8 @@ def read_npz(data: bytes, request: Request) -> Listing:
             matrix.check_format(full_check=True)
             if (np.diff(matrix.indptr) < 0).any():
                 raise ValueError("the index pointers fall")
-        listing = list_sparse(matrix, request)
-    listing.nodes = [str(node) for node in listing.nodes]
-    return listing
+        _check_matrix(matrix)
+    return matrix
 
 
 def list_sparse(matrix: Any, request: Request) -> Listing:

@@ -1,0 +1,91 @@
+"""A zip with a table of edges and a table of nodes, as Netzschleuder serves them."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+
+import numpy as np
+
+from qacrp_mpi.reading.files.decoding import decode, refuse_binary
+from qacrp_mpi.reading.files.unpacking import bundle_members, open_zip, refusing_damage
+from qacrp_mpi.reading.formats.attributes import Attributes
+from qacrp_mpi.reading.listing import Listing, Request
+from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.node_names import may_name_nodes
+from qacrp_mpi.reading.tables.reading import read_table
+
+_ID_NAMES = ("index", "id")
+_DIRECTION = re.compile(
+    rb"(?im)^(?:is_)?directed, *(?:(true|1)|false|0)\b|^tags,.*'(?:(directed)|undirected)'"
+)
+
+
+def read_bundle(data: bytes, request: Request) -> Listing:
+    with refusing_damage("zip archive"):
+        archive = open_zip(data)
+        names = bundle_members(archive.namelist())
+        members = {role: archive.read(name) for role, name in names.items()}
+    with _inside(names["edges"]):
+        # The table of nodes gives each its own id, so there are no sides to keep apart.
+        listing = read_table(_text(members["edges"], request), replace(request, bipartite=False, ids=None))
+    with _inside(names["nodes"]):
+        rows, attributes = _read_nodes(_text(members["nodes"], request), request)
+    if unknown := [node for node in listing.nodes if node not in rows]:
+        reason = f"an edge refers to {quoted(unknown[0])}, which is not in {quoted(names['nodes'])}"
+        raise Unreadable(reason, quoted(names["edges"]))
+    row_of = np.array([rows[str(node)] for node in listing.nodes], dtype=np.int32)
+    listing.source, listing.target = row_of[listing.source], row_of[listing.target]
+    listing.kind, listing.nodes, listing.ordered = "a zip of nodes and edges", list(rows), True
+    listing.node_attributes = attributes.columns(len(rows))
+    if said := _DIRECTION.search(members.get("gprops", b"")):
+        listing.directed = bool(said[1] or said[2])
+    return listing
+
+
+@contextmanager
+def _inside(member: str) -> Iterator[None]:
+    try:
+        yield
+    except Unreadable as error:
+        error.place = ", ".join(filter(None, [quoted(member), error.place]))
+        raise
+
+
+def _text(data: bytes, request: Request) -> bytes:
+    data, _ = decode(data, request.encoding)
+    refuse_binary(data)
+    if not data.strip():
+        raise Unreadable("is empty")
+    return data
+
+
+def _read_nodes(data: bytes, request: Request) -> tuple[dict[str, int], Attributes]:
+    table = _rows(data.decode().strip())
+    names = [name.lstrip("# ") for name in next(table, (1, [""]))[1]]
+    id_name = next((name for name in names if name.lower() in _ID_NAMES), names[0])
+    rows: dict[str, int] = {}
+    attributes = Attributes(may_name_nodes, request)
+    for line, cells in table:
+        values = dict(zip(names, cells, strict=False))
+        node = values.get(id_name)
+        if not node or node in rows:
+            raise Unreadable(
+                f"the node {quoted(node)} is declared twice" if node else "the node has no id", line
+            )
+        attributes.add(len(rows), values)
+        rows[node] = len(rows)
+    return rows, attributes
+
+
+def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
+    separator = max(",;\t", key=re.split(r"[\r\n]", text, maxsplit=1)[0].count)
+    reader = csv.reader(
+        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
+    )
+    try:
+        yield from ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader if any(cells))
+    except csv.Error as error:
+        raise Unreadable(f"the row cannot be split: {quoted(error)}", reader.line_num) from None
