@@ -5,25 +5,38 @@ from typing import Any
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Bools
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.run import LEARNED_RANGE, Run
 from qacrp_mpi.run.agreement import adjusted_mutual_information, normalized_mutual_information
+from qacrp_mpi.run.consensus import without_data
+from qacrp_mpi.run.suspicions import suspicions
 
 _MOST_LISTED = 12
+_COLUMN_NOUNS = {"numbers": "numeric", "categories": "categorical", "counts": "count"}
+
+
+without_links = without_data
 
 
 def summarise(run: Run) -> dict[str, Any]:
     """The content of summary.json. It is strict JSON: a figure that is not finite is None."""
+    return _figures(run) | {"warnings": suspicions(run)}
+
+
+def _figures(run: Run) -> dict[str, Any]:
     graph, settings, answer = run.graph, run.settings, run.answer
-    unlinked = np.bincount(answer.clusters[without_links(run)])
+    unlinked = np.bincount(answer.clusters[without_data(run)])
+    counts = [int(level.max(initial=-1)) + 1 for level in (answer.clusters, *answer.levels)]
     summary: dict[str, Any] = {
         "nodes": len(graph.nodes),
         "edges": len(graph.source),
         "directed": bool(graph.directed),
         "weighted": graph.weight is not None,
+        "weights": None if graph.weight is None else settings.weights or "counts",
         "links": settings.links,
-        "clusters": int(answer.clusters.max(initial=-1)) + 1,
+        "clusters": counts[0],
+        "levels": counts,
         "log_prob": _finite(answer.log_prob),
         "one_cluster_log_prob": _finite(answer.one_cluster_log_prob),
         "alpha": _finite(answer.alpha),
@@ -46,6 +59,13 @@ def summarise(run: Run) -> dict[str, Any]:
             {"cluster": int(cluster), "nodes": int(unlinked[cluster])} for cluster in np.flatnonzero(unlinked)
         ],
     }
+    if graph.relation is not None:
+        summary["relations"] = list(graph.relations)
+    if (features := run.features) is not None:
+        names = features.number_names, features.category_names, features.count_names
+        summary["features"] = dict(zip(_COLUMN_NOUNS, map(len, names), strict=True))
+    if answer.free_clusters is not None:
+        summary |= {"free_clusters": answer.free_clusters, "free_log_prob": _finite(answer.free_log_prob)}
     if run.fixed is not None:
         groups, first_members = np.unique(run.fixed.groups, return_index=True)
         summary["fixed_groups"] = {
@@ -54,31 +74,23 @@ def summarise(run: Run) -> dict[str, Any]:
             if group >= 0
         }
     if run.truth is not None:
-        listed = run.truth.groups >= 0
-        pair = run.truth.groups[listed], answer.clusters[listed]
-        comparable = bool(listed.any())
-        summary["nodes_with_known_group"] = int(listed.sum())
-        summary["adjusted_mutual_information"] = adjusted_mutual_information(*pair) if comparable else None
-        summary["normalized_mutual_information"] = (
-            normalized_mutual_information(*pair) if comparable else None
-        )
+        summary |= _agreement(run.truth.groups, [answer.clusters, *answer.levels])
     return summary
 
 
-def without_links(run: Run) -> Bools:
-    """The nodes whose row of the count matrix is empty, so that nothing in the data says where they go."""
-    graph = run.graph
-    links = run.settings.links if graph.directed else "both"
-    unlinked = np.ones(len(graph.nodes), dtype=np.bool_)
-    if links != "in":
-        unlinked[graph.source] = False
-    if links != "out":
-        unlinked[graph.target] = False
-    return unlinked
+def _agreement(truth: Ints, levels: list[Ints]) -> dict[str, Any]:
+    listed = truth >= 0
+    figures: dict[str, Any] = {"nodes_with_known_group": int(listed.sum())}
+    for measure in (adjusted_mutual_information, normalized_mutual_information):
+        scores = [measure(truth[listed], level[listed]) if listed.any() else None for level in levels]
+        figures |= {measure.__name__: scores[0], f"{measure.__name__}_by_level": scores}
+    return figures
 
 
 def link_noun(run: Run) -> str:
-    """What the model reads of each node: "links", "out-links" or "in-links"."""
+    """What the model reads of each node: "links", "out-links", "in-links", or "data" with features."""
+    if run.features is not None:
+        return "data"
     one_way = run.graph.directed and run.settings.links != "both"
     return f"{run.settings.links}-links" if one_way else "links"
 
@@ -93,48 +105,83 @@ def stopping_point(run: Run) -> str:
 
 def describe(run: Run) -> str:
     """The few lines that a person reads when a run ends. They are ASCII, but for the user's own names."""
-    summary, answer = summarise(run), run.answer
-    kind = ("weighted " if summary["weighted"] else "") + (
-        "directed" if summary["directed"] else "undirected"
-    )
-    gain = answer.log_prob - answer.one_cluster_log_prob
-    comparison = f" ({abs(gain):,.1f} {'above' if gain >= 0 else 'below'} one cluster)"
+    summary = _figures(run)
+    rows = _answer_rows(run, summary) | _model_rows(run, summary) | _group_rows(run, summary)
+    width = max(map(len, rows))
+    lines = [_headline(summary), *(f"  {name:{width}}  {value}" for name, value in rows.items())]
+    if not summary["finished"]:
+        lines.append(f"Stopped early, {stopping_point(run)}: this is the best answer so far.")
+    return "\n".join(lines)
+
+
+def _headline(summary: dict[str, Any]) -> str:
+    clusters = counted(summary["clusters"], "cluster")
+    if "features" in summary and not summary["edges"]:
+        return f"{clusters} in {counted(summary['nodes'], 'row')}"
+    kind = "weighted " * summary["weighted"] + ("directed" if summary["directed"] else "undirected")
+    edges = counted(summary["edges"], f"{kind} edge")
+    types = f" of {counted(len(summary['relations']), 'type')}" if "relations" in summary else ""
+    return f"{clusters} in {counted(summary['nodes'], 'node')} and {edges}{types}"
+
+
+def _answer_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
+    answer, sizes = run.answer, np.bincount(run.answer.clusters)
+    rows = {"sizes": _listing([f"{size:,}" for size in sizes[:_MOST_LISTED]], len(sizes))}
+    if answer.levels:
+        rows["levels"] = ", ".join(f"{count:,}" for count in summary["levels"]) + " clusters"
+    rows["log p"] = f"{answer.log_prob:z,.3f}"
+    if len(sizes) > 1:
+        rows["log p"] += f" ({_compared(answer.log_prob - answer.one_cluster_log_prob, 'one cluster')})"
+    if answer.free_clusters is not None and answer.free_log_prob is not None:
+        gain = answer.log_prob - answer.free_log_prob
+        rows["--clusters"] = (
+            "the free answer has this many too"
+            if answer.free_clusters == len(sizes)
+            else f"log p is {_compared(gain, 'the free answer')}, "
+            f"which has {counted(answer.free_clusters, 'cluster')}"
+        )
+    return rows
+
+
+def _compared(gain: float, other: str) -> str:
     if round(gain, 1) == 0:
-        comparison = " (no better than one cluster)" if gain <= 0 else " (barely above one cluster)"
-    sizes = np.bincount(answer.clusters)
-    rows = {
-        "sizes": _listing([f"{size:,}" for size in sizes[:_MOST_LISTED]], len(sizes)),
-        "log p": f"{answer.log_prob:z,.3f}{comparison if len(sizes) > 1 else ''}",
-        "alpha": _hyperparameter(answer.alpha, run.settings.alpha),
-        **{
-            name: _hyperparameter(value, run.settings.given.get(name, "auto"))
-            for name, value in answer.values.items()
-        },
-    }
-    if not summary["edges"] and "tau" in rows:
+        return f"{'no better than' if gain <= 0 else 'barely above'} {other}"
+    return f"{abs(gain):,.1f} {'above' if gain >= 0 else 'below'} {other}"
+
+
+def _model_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
+    settings, rows = run.settings, {}
+    if settings.model != "mixture" and summary["edges"]:
+        rows["model"] = settings.model
+    if columns := summary.get("features"):
+        kinds = [counted(count, f"{_COLUMN_NOUNS[kind]} column") for kind, count in columns.items() if count]
+        rows["features"] = ", ".join(kinds) or "none that say anything"
+    rows["alpha"] = _hyperparameter(run.answer.alpha, settings.alpha)
+    for name, value in run.answer.values.items():
+        rows[name] = _hyperparameter(value, settings.given.get(name, "auto"))
+    if not summary["edges"] and "tau" in rows and run.features is None:
         rows["tau"] = "has no effect without edges"
+    return rows
+
+
+def _group_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
+    rows = {}
     if summary["nodes_without_links"]:
         rows[f"no {link_noun(run)}"] = places_of_unlinked(summary)
     if pinned := summary.get("fixed_groups"):
         places = [f"{printable(name)} is cluster {cluster}" for name, cluster in pinned.items()]
         rows["fixed groups"] = _listing(places[:_MOST_LISTED], len(places))
     if summary.get("nodes_with_known_group"):
-        rows["known groups"] = (
-            f"adjusted mutual information {summary['adjusted_mutual_information']:.3f}, normalized "
-            f"{summary['normalized_mutual_information']:.3f}, "
-            f"over {counted(summary['nodes_with_known_group'], 'node')}"
+        adjusted, normalized = (
+            summary[f"{kind}_mutual_information_by_level"] for kind in ("adjusted", "normalized")
         )
-    width = max(map(len, rows))
-    lines = [
-        f"{counted(len(sizes), 'cluster')} in {counted(summary['nodes'], 'node')} "
-        f"and {counted(summary['edges'], kind + ' edge')}",
-        *(f"  {name:{width}}  {value}" for name, value in rows.items()),
-    ]
-    if summary["finished"] and len(sizes) == 1 and summary["edges"]:
-        lines.append("No division was found that explains the links better than one cluster does.")
-    if not summary["finished"]:
-        lines.append(f"Stopped early, {stopping_point(run)}: this is the best answer so far.")
-    return "\n".join(lines)
+        scores = [
+            f"adjusted mutual information {one:z.3f}, normalized {other:.3f}"
+            for one, other in zip(adjusted, normalized, strict=True)
+        ]
+        rows["known groups"] = f"{scores[0]}, over {counted(summary['nodes_with_known_group'], 'node')}"
+        rows |= {f"  at level {level}": scores[level] for level in range(1, len(scores))}
+    return rows
 
 
 def places_of_unlinked(summary: dict[str, Any]) -> str:

@@ -11,8 +11,8 @@ from qacrp_mpi.storage import runfile
 from qacrp_mpi.storage.files import replacing
 
 CHECKPOINT, PREVIOUS, DAMAGED = "run.h5", "run.previous.h5", "run.damaged.h5"
-CLUSTERS, SUMMARY, REPORT = "clusters.csv", "summary.json", "report.html"
-_RUN_FILES = (PREVIOUS, CLUSTERS, SUMMARY, REPORT, CHECKPOINT)
+CLUSTERS, LEVELS, SUMMARY, REPORT = "clusters.csv", "levels.csv", "summary.json", "report.html"
+_RUN_FILES = (PREVIOUS, LEVELS, CLUSTERS, SUMMARY, REPORT, CHECKPOINT)
 _LOCK_PATIENCE = 5.0  # seconds; the ranks of a killed job take a moment to die
 
 

@@ -1,4 +1,4 @@
-"""clusters.csv and summary.json."""
+"""clusters.csv, levels.csv and summary.json."""
 
 import json
 from collections.abc import Callable, Mapping
@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.storage.directory import CLUSTERS, SUMMARY
+from qacrp_mpi.storage.directory import CLUSTERS, LEVELS, SUMMARY
 from qacrp_mpi.storage.files import replace_file
 from qacrp_mpi.storage.tables import write_table
 
@@ -17,4 +17,7 @@ def write_results(
     probabilities = (f"{value:.6g}" for value in run.answer.probability.tolist())
     columns = {"cluster": run.answer.clusters.tolist(), "probability": probabilities}
     write_table(directory / CLUSTERS, run.graph.nodes, columns, raw_ids=raw_ids, note=note)
+    levels = (run.answer.clusters, *run.answer.levels)
+    by_level = {f"level_{number}": level.tolist() for number, level in enumerate(levels)}
+    write_table(directory / LEVELS, run.graph.nodes, by_level, raw_ids=raw_ids)
     replace_file(directory / SUMMARY, (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode())

@@ -77,11 +77,18 @@ def test_overwrite_leaves_nothing_of_the_old_run_and_all_of_the_users_files(stop
     for name in ("report.html", "notes.txt"):
         (stopped / name).write_text("old")
     cluster([(1, 2)], output=stopped, overwrite=True, checkpoint_every=1e9)
-    assert set(os.listdir(stopped)) == {".lock", "clusters.csv", "notes.txt", "run.h5", "summary.json"}
+    assert set(os.listdir(stopped)) == {
+        ".lock",
+        "clusters.csv",
+        "levels.csv",
+        "notes.txt",
+        "run.h5",
+        "summary.json",
+    }
     assert set(load(stopped).labels) == {1, 2}
 
 
-@pytest.mark.parametrize("name", ["clusters.csv", "summary.json", "report.html"])
+@pytest.mark.parametrize("name", ["clusters.csv", "levels.csv", "summary.json", "report.html"])
 @pytest.mark.parametrize("resume", [False, True])
 def test_a_file_of_the_users_with_one_of_our_names_is_kept(name, resume, tmp_path):
     (tmp_path / name).write_text("mine")

@@ -1,0 +1,120 @@
+"""Warnings about an answer that may be of no use, each with what to try."""
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Longs
+from qacrp_mpi.base.text import counted
+from qacrp_mpi.data.run import Run
+from qacrp_mpi.run.consensus import APART, compare_replicas, without_data
+
+_MOST_CLUSTERS_PER_NODE = 0.5
+_LEAST_EVIDENCE = 10.0  # nats
+_REPLICAS_COMPARED = 3
+
+
+def suspicions(run: Run) -> list[str]:
+    """Whole sentences, in ASCII, with flags as on the command line. A healthy run has none."""
+    if not run.progress.finished and not run.progress.history:  # a start says nothing of the answer
+        return []
+    sizes = np.bincount(run.answer.clusters[~without_data(run)])
+    sizes = sizes[sizes > 0]
+    if sizes.sum() < 2:
+        return []
+    found = _one_cluster(run) if len(sizes) == 1 else _nodes_alone(run, sizes) or _little_evidence(run)
+    return [text for text in (found, None if len(sizes) == 1 else _disagreement(run)) if text]
+
+
+def _nodes_alone(run: Run, sizes: Longs) -> str | None:
+    if run.settings.clusters is not None or len(sizes) <= max(_MOST_CLUSTERS_PER_NODE * sizes.sum(), 3):
+        return None
+    steps = [
+        *_weight_steps(run),
+        *_learning_steps(run),
+        *["a smaller --alpha"] * (run.settings.alpha == "auto" or run.settings.alpha > 1),
+        "--clusters K for a number of your choice",
+    ]
+    return (
+        f"Nearly every node is alone or in a tiny cluster: there are {counted(len(sizes), 'cluster')} "
+        f"for {counted(int(sizes.sum()), 'node')}. {_advice(steps)}"
+    )
+
+
+def _one_cluster(run: Run) -> str | None:
+    if run.settings.clusters is not None:
+        return None
+    steps = [*_search_steps(run), "--clusters K to divide them all the same"]
+    return (
+        f"The nodes are all in one cluster: no division was found that explains {_data(run)} better. "
+        f"There may be no groups, or too little data to show them. {_advice(steps)}"
+    )
+
+
+def _little_evidence(run: Run) -> str | None:
+    gain = run.answer.log_prob - run.answer.one_cluster_log_prob
+    if gain >= _LEAST_EVIDENCE:
+        return None
+    steps = _search_steps(run)
+    if run.fixed is not None:
+        steps.append("a run without --fixed")
+    if run.settings.clusters is None:
+        steps.append("--clusters K if you know their number")
+    steps.append(f"--seed {run.settings.seed + 1} to see which clusters come back")
+    margin = f"only {gain:,.1f} above" if gain >= 0 else f"{-gain:,.1f} below"
+    return (
+        f"There is little evidence for these clusters: log p is {margin} that of one cluster, "
+        f"so they may be chance. {_advice(steps)}"
+    )
+
+
+def _disagreement(run: Run) -> str | None:
+    """Replicas that find no groups keep trying random ones, which is no disagreement."""
+    settings, answer = run.settings, run.answer
+    free_log_prob = answer.log_prob if answer.free_log_prob is None else answer.free_log_prob
+    if not run.progress.finished or free_log_prob - answer.one_cluster_log_prob < _LEAST_EVIDENCE:
+        return None
+    consensus = compare_replicas(run, _REPLICAS_COMPARED)
+    if consensus is None or consensus.between_replicas >= APART:
+        return None
+    steps = [
+        *["a run without --paper"] * settings.paper,
+        *["--method qa"] * (settings.method != "qa"),
+        f"--sweeps {max(4 * settings.sweeps, 30)}",
+        f"--seed {settings.seed + 1} to see which clusters come back",
+    ]
+    return (
+        "The replicas disagree widely, so the search has not settled, or very different partitions fit "
+        f"about equally well. {_advice(steps)}"
+    )
+
+
+def _data(run: Run) -> str:
+    if run.features is None:
+        return "the links"
+    return "the links and features" if len(run.graph.source) else "the features"
+
+
+def _weight_steps(run: Run) -> list[str]:
+    counts = run.graph.weight is not None and run.settings.weights != "auto"
+    return ["--weights auto, which does not count each unit of weight as a link"] * counts
+
+
+def _learning_steps(run: Run) -> list[str]:
+    given = run.settings.given if len(run.graph.source) else {}
+    return [f"--{name} auto" for name, value in given.items() if value != "auto"]
+
+
+def _search_steps(run: Run) -> list[str]:
+    """What may bring out groups that the run missed."""
+    graph, settings = run.graph, run.settings
+    if settings.paper:
+        return ["a run without --paper"]
+    unweighted = graph.weight is None and any("--weights" in text for text in (*graph.notes, *graph.cautions))
+    return [
+        *["--weights auto"] * (unweighted or bool(_weight_steps(run))),
+        *["--links both"] * (graph.directed and settings.links != "both"),
+        *_learning_steps(run),
+    ]
+
+
+def _advice(steps: list[str]) -> str:
+    return f"Try {'; or '.join(steps)}."
