@@ -44,6 +44,11 @@ class Replica(NamedTuple):
     values: Values
     starting: bool  # still climbing the start, under its guide's values
 
+    @property
+    def bare(self) -> "Replica":
+        """Without its seating, which is large and travels apart."""
+        return self._replace(seating=self.seating[:0].copy())
+
 
 class Best(NamedTuple):
     """A seating with the hyperparameters that it is scored under."""
@@ -66,11 +71,17 @@ class SweepRecord(NamedTuple):
     values: Values
 
 
+def compared_replicas(count: int) -> list[int]:
+    """Those that a report compares, evenly spaced round the ring. A result in memory needs no others."""
+    most = min(count, 16)  # comparing costs its square
+    return [place * count // most for place in range(most)]
+
+
 @dataclass(frozen=True)
 class Progress:
     """Where the search stands: enough to go on as if it had never stopped."""
 
-    replicas: Sequence[Replica]  # all of them in a Run; inside the loop, this rank's
+    replicas: Sequence[Replica]  # this rank's inside the loop; all in a Run, where some may be `bare`
     best: Best
     gamma0: float | None = None  # known once the start is over, and only where replicas are coupled
     history: Sequence[SweepRecord] = ()

@@ -6,13 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Longs
-from qacrp_mpi.data.run import Run
+from qacrp_mpi.data.run import Run, compared_replicas
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 # The cost is nodes × replicas², and a sample this large is good to about the second decimal.
 _MOST_NODES = 20_000
-_MOST_REPLICAS = 16
 
 CLOSE, BROAD = 0.9, 0.7
 
@@ -43,8 +42,8 @@ def compare_replicas(structure: Structure) -> Consensus | None:
         return None
     if len(nodes) > _MOST_NODES:
         nodes = np.random.default_rng(0).choice(nodes, _MOST_NODES, replace=False)
-    count = min(len(replicas), _MOST_REPLICAS)
-    chosen = np.arange(count) * len(replicas) // count
+    chosen = np.array(compared_replicas(len(replicas)))
+    count = len(chosen)
     partitions = [replicas[index].seating[nodes] for index in chosen.tolist()] + [run.answer.clusters[nodes]]
     agreement = np.eye(count + 1)
     for one, other in itertools.combinations(range(count + 1), 2):
@@ -54,7 +53,7 @@ def compare_replicas(structure: Structure) -> Consensus | None:
 
 
 def _starting(run: Run) -> bool:
-    return any(replica.starting or replica.seating.min() < 0 for replica in run.progress.replicas)
+    return any(replica.starting or (replica.seating < 0).any() for replica in run.progress.replicas)
 
 
 def verdict(run: Run, consensus: Consensus | None) -> str:

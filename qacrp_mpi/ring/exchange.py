@@ -1,11 +1,12 @@
 """The processes of a run, the replicas that each owns, and every message between them."""
 
 import contextlib
+import itertools
 import pickle
 import sys
 import time
 import traceback
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -112,15 +113,35 @@ class Ring:
             row[: len(content)] = np.frombuffer(content, np.uint8)
         return [pickle.loads(row.tobytes()) for row in self.gather(replicas, rows)]
 
-    def deal(self, replicas: int, seatings: Sequence[Ints], customers: int) -> list[Ints]:
-        """On rank 0, the seatings of all replicas in; on every rank, those of its own out."""
+    def stream(self, replicas: int, seatings: Sequence[Ints]) -> Iterator[Ints]:
+        """Each rank's seatings in. Rank 0 gets all of them one at a time, and must take them all."""
+        if self.rank == 0:
+            return itertools.chain(seatings, self._arrivals(replicas, seatings[0]))
+        sends = [self._comm.Isend(seating, 0, _ROOTWARD) for seating in seatings]
+        wait(sends, replicas * seatings[0].nbytes if seatings else 0)
+        return iter(())
+
+    def _arrivals(self, replicas: int, like: Ints) -> Iterator[Ints]:
+        for rank in range(1, self.size):
+            for _ in self.owned(replicas, rank):
+                seating = np.empty_like(like)
+                wait([self._comm.Irecv(seating, rank, _ROOTWARD)], seating.nbytes)
+                yield seating
+
+    def deal(self, replicas: int, seatings: Iterable[Ints], customers: int) -> list[Ints]:
+        """On rank 0, the seatings of all replicas in, one at a time; on every rank, those of its own out."""
         if self.rank:
             received = [np.empty(customers, np.int32) for _ in self.owned(replicas)]
-            wait([self._comm.Irecv(seating, 0, _OUTWARD) for seating in received])
+            wait([self._comm.Irecv(seating, 0, _OUTWARD) for seating in received], 4 * customers * replicas)
             return received
-        for rank in range(1, self.size):
-            wait([self._comm.Isend(seatings[index], rank, _OUTWARD) for index in self.owned(replicas, rank)])
-        return [seatings[index] for index in self.owned(replicas)]
+        owners = (rank for rank in range(self.size) for _ in self.owned(replicas, rank))
+        kept = []
+        for seating, rank in zip(seatings, owners, strict=True):
+            if rank:
+                wait([self._comm.Isend(seating, rank, _OUTWARD)], seating.nbytes)
+            else:
+                kept.append(seating)
+        return kept
 
     def anyone(self, condition: bool) -> bool:
         """Whether the condition holds on any rank."""

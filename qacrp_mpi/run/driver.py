@@ -1,16 +1,14 @@
 """What every rank does: anneal, and between steps agree whether to checkpoint or to stop."""
 
 import math
-import os
 import time
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
-import numpy as np
-
+from qacrp_mpi.base.system import usable_cores
 from qacrp_mpi.data.run import Progress, Run
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
@@ -26,13 +24,12 @@ if TYPE_CHECKING:
 def run_job(
     source: Any, options: Mapping[str, Any], ring: Ring, observer: Observer, *, always_store: bool = False
 ) -> tuple[Run, Path | None] | None:
-    """Returns the run and its directory on rank 0, whose `source` and `options` count, and None elsewhere."""
+    """Returns the run and its directory on rank 0, whose `source` and `options` count, and None elsewhere.
+
+    The run holds the seatings that a report compares, or none with `always_store`: they are in its file.
+    """
     with ring.failing_together():
         return _Job(options, ring, observer).run(source, always_store)
-
-
-def _usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class _Job:
@@ -49,23 +46,28 @@ class _Job:
         if ring.rank == 0:
             from qacrp_mpi.run.root import RootRank  # with it come the readers and HDF5
 
-            self._root = RootRank(self._options, ring.size, self._observer)
+            self._root = RootRank(self._options, ring.size, self._observer, always_store)
         try:
-            problem = ring.from_root(lambda: self._root.open(source, always_store), also=KeyboardInterrupt)
-            if problem is not None:
-                self._search(problem)
+            recipe = ring.from_root(lambda: self._root.open(source), also=KeyboardInterrupt)
+            if recipe is not None:
+                compile_kernels(lambda _: None, recipe)  # on a host that shares no disk with rank 0's
+                self._search(self._shared_problem())
             ring.from_root(lambda: self._root.publish())
         finally:
             if ring.rank == 0:
                 self._root.close()
         return (self._root.run, self._root.path) if ring.rank == 0 and self._root.run else None
 
+    def _shared_problem(self) -> Problem:
+        if self._ring.rank:
+            return self._ring.share_by_host(cast(Problem, None))
+        self._root.problem = self._ring.share_by_host(self._root.problem)  # which frees rank 0's own copy
+        return self._root.problem
+
     def _search(self, problem: Problem) -> None:
         ring, settings, count = self._ring, problem.settings, problem.settings.replicas
-        recipe = ring.from_root(lambda: self._root.recipe)
-        compile_kernels(lambda _: None, recipe)  # on a host that shares no disk with rank 0's
         threads, time_limit = ring.from_root(lambda: (self._options["threads"], self._options["time_limit"]))
-        annealer = Annealer(problem, ring, threads or (_usable_cores() if ring.size == 1 else 1), self._halt)
+        annealer = Annealer(problem, ring, threads or (usable_cores() if ring.size == 1 else 1), self._halt)
         resumed = self._resumed(problem)
         if resumed is None and settings.method == "beam":  # its first step may be the whole search
             self._time_limit = time_limit
@@ -78,7 +80,7 @@ class _Job:
                 if verdict == "stop":
                     break
                 if verdict == "checkpoint":
-                    self._store(progress, count)
+                    self._store(progress, count, last=False)
         except Halted:
             pass
         except KeyboardInterrupt:
@@ -91,13 +93,12 @@ class _Job:
     def _resumed(self, problem: Problem) -> Progress | None:
         """This rank's part of the stored progress, if there is any. No rank is sent the others' seatings."""
         ring, count = self._ring, problem.settings.replicas
-        stored = self._root.resumed if ring.rank == 0 else None
-        whole = stored.replicas if stored else []
-        bare = [replica._replace(seating=replica.seating[:0]) for replica in whole]
-        progress = ring.share(replace(stored, replicas=bare) if stored else None)
+        progress = ring.from_root(lambda: self._root.resumed)
         if progress is None:
             return None
-        seatings = ring.deal(count, [replica.seating for replica in whole], problem.customers.size)
+        seatings = ring.deal(
+            count, () if ring.rank else self._root.stored_seatings(), len(progress.best.seating)
+        )
         mine = zip(ring.owned(count), seatings, strict=True)
         return replace(progress, replicas=[progress.replicas[j]._replace(seating=own) for j, own in mine])
 
@@ -118,14 +119,11 @@ class _Job:
         due = now - self._stored_at >= self._options["checkpoint_every"]
         return "checkpoint" if due and self._root.path is not None else "go on"
 
-    def _store(self, progress: Progress, count: int) -> None:
+    def _store(self, progress: Progress, count: int, last: bool = True) -> None:
         began, ring = time.monotonic(), self._ring
-        held = progress.replicas
-        seatings = ring.gather(count, np.array([replica.seating for replica in held], np.int32))
-        bare = ring.collect(count, [replica._replace(seating=replica.seating[:0]) for replica in held])
-        replicas = [
-            replica._replace(seating=seating) for replica, seating in zip(bare, seatings, strict=True)
-        ]
-        ring.from_root(lambda: self._root.store(replace(progress, replicas=replicas)))
+        replicas = ring.collect(count, [replica.bare for replica in progress.replicas])
+        ring.from_root(lambda: self._root.take(replace(progress, replicas=replicas)))
+        seatings = ring.stream(count, [replica.seating for replica in progress.replicas])
+        ring.from_root(lambda: self._root.store(seatings, last))
         self._stored_at = self._stepped_at = time.monotonic()
         self._longest_store = max(self._longest_store, self._stored_at - began)

@@ -1,20 +1,22 @@
 """Rank 0's own share of a job: it reads the inputs, holds the directory, and writes the run."""
 
 import time
-from collections.abc import Mapping
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.version import VERSION
 from qacrp_mpi.data.graph import PARTITION_ROLES
-from qacrp_mpi.data.run import Answer, Best, Progress, Run, Settings
+from qacrp_mpi.data.run import Answer, Best, Progress, Run, Settings, compared_replicas
 from qacrp_mpi.run import inputs
 from qacrp_mpi.run.answer import answer_for
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.summary import summarise
-from qacrp_mpi.run.warmup import compile_kernels, recipe_for
+from qacrp_mpi.run.warmup import Recipe, compile_kernels, recipe_for
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.storage.directory import RunDirectory
 from qacrp_mpi.storage.results import write_results
@@ -22,8 +24,13 @@ from qacrp_mpi.storage.resuming import differences, same_groups
 
 
 class RootRank:
-    def __init__(self, options: Mapping[str, Any], ranks: int, observer: Observer) -> None:
+    problem: Problem
+
+    def __init__(
+        self, options: Mapping[str, Any], ranks: int, observer: Observer, always_store: bool
+    ) -> None:
         self._options, self._ranks, self._observer = options, ranks, observer
+        self._always_store = always_store
         self._directory: RunDirectory | None = None
         self._earlier_seconds = 0.0
         self._answered: tuple[Best, bool, Answer] | None = None
@@ -34,14 +41,14 @@ class RootRank:
     def path(self) -> Path | None:
         return None if self._directory is None else self._directory.path
 
-    def open(self, source: Any, always_store: bool) -> Problem | None:
-        """The problem to solve, or None if the stored run is finished."""
+    def open(self, source: Any) -> Recipe | None:
+        """Make `problem`, and return what kernels it needs; or None if the stored run is finished."""
         options, note = self._options, self._observer.note
         inputs.check_combination(options, self._ranks)
         with self._observer.reading():
             self._inputs = given = inputs.read_inputs(source, options, self._observer)
         stored = None
-        if options["output"] is not None or always_store:
+        if options["output"] is not None or self._always_store:
             self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
             self._directory.spare("the graph", source)
             for role in (*PARTITION_ROLES, "features"):
@@ -54,10 +61,10 @@ class RootRank:
             self._take_over(stored, settings)
             if stored.progress.finished:
                 return None
-        self.recipe = recipe_for(given.graph, given.features, settings)
-        compile_kernels(note, self.recipe)
-        self._problem = inputs.problem_for(given, settings)
-        return self._problem
+        recipe = recipe_for(given.graph, given.features, settings)
+        compile_kernels(note, recipe)
+        self.problem = inputs.problem_for(given, settings)
+        return recipe
 
     def _take_over(self, stored: Run, settings: Settings) -> None:
         given, note = self._inputs, self._observer.note
@@ -71,7 +78,9 @@ class RootRank:
             self.run = replace(stored, graph=given.graph, truth=truth)
             assert self._directory is not None
             if self._directory.checkpoint_is_damaged or not same_groups(truth, stored.truth):
-                self._directory.checkpoint(self.run)
+                self._directory.checkpoint(self.run, self.stored_seatings())
+            if not self._always_store:
+                deque(self._keeping_some(self.stored_seatings()), 0)
             return
         self.resumed = stored.progress
         done = len(stored.progress.history)
@@ -83,22 +92,46 @@ class RootRank:
         if stored.version != VERSION:
             note(f"Release {stored.version} began this run, and {VERSION} may take it to another answer.")
 
-    def store(self, progress: Progress) -> None:
-        """Take the whole ring's progress as the run, and checkpoint it."""
+    def stored_seatings(self) -> Iterator[Ints]:
+        assert self._directory is not None
+        return self._directory.seatings()
+
+    def take(self, progress: Progress) -> None:
+        """Make the run from the whole ring's progress, whose replicas are bare."""
         given, best, finished = self._inputs, progress.best, progress.finished
         if self._answered is None or self._answered[0] is not best or self._answered[1] != finished:
-            self._answered = best, finished, answer_for(given, self._problem, best, finished)
+            self._answered = best, finished, answer_for(given, self.problem, best, finished)
         self.run = Run(
             **given._asdict(),
-            settings=self._problem.settings,
+            settings=self.problem.settings,
             progress=progress,
             answer=self._answered[2],
             ranks=self._ranks,
             seconds=self._earlier_seconds + time.monotonic() - self._observer.began,
             version=VERSION,
         )
-        if self._directory is not None:
-            self._directory.checkpoint(self.run)
+
+    def store(self, seatings: Iterator[Ints], last: bool) -> None:
+        """Checkpoint the run, with its replicas' seatings as they arrive."""
+        assert self.run is not None
+        if last and not self._always_store:
+            seatings = self._keeping_some(seatings)
+        try:
+            if self._directory is not None:
+                self._directory.checkpoint(self.run, seatings)
+        finally:
+            deque(seatings, 0)  # their ranks wait until they are taken, even if they cannot be written
+
+    def _keeping_some(self, seatings: Iterable[Ints]) -> Iterator[Ints]:
+        """Pass them on, and leave in the run those that a report needs."""
+        assert self.run is not None
+        replicas = list(self.run.progress.replicas)
+        kept = compared_replicas(len(replicas))
+        for index, seating in enumerate(seatings):
+            if index in kept:
+                replicas[index] = replicas[index]._replace(seating=seating)
+            yield seating
+        self.run = replace(self.run, progress=replace(self.run.progress, replicas=replicas))
 
     def publish(self) -> None:
         if self.path is not None and self.run is not None:

@@ -1,15 +1,18 @@
 """Compile every kernel once per machine, while the other processes wait."""
 
 import contextlib
-import fcntl
-from collections.abc import Callable
+import itertools
+import math
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.compiling import cache_directory
 from qacrp_mpi.base.errors import OutputError
+from qacrp_mpi.base.kernel_files import cannot_keep
 from qacrp_mpi.base.labels import UNSEATED
+from qacrp_mpi.base.system import FileLock
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.planted import planted_features, planted_graph
@@ -28,6 +31,20 @@ class Recipe(NamedTuple):
     feature_kinds: tuple[str, ...] = ()
     beam: bool = False
 
+    @property
+    def name(self) -> str:
+        return "+".join(filter(None, [self.model * self.links, *self.feature_kinds, "beam" * self.beam]))
+
+
+def recipes() -> Iterator[Recipe]:
+    """Every one that a user can ask for."""
+    for name, model in MODELS.items():
+        yield from [Recipe(name), Recipe(name, beam=True)] if model.beam else [Recipe(name)]
+    for count in (1, 2, 3):
+        for kinds in itertools.combinations(("numbers", "categories", "counts"), count):
+            yield Recipe(links=False, feature_kinds=kinds)
+            yield from (Recipe(name, feature_kinds=kinds) for name in MODELS)
+
 
 def recipe_for(graph: Graph, features: Features | None, settings: Settings) -> Recipe:
     kinds = () if features is None else features.kinds
@@ -38,11 +55,10 @@ def compile_kernels(announce: Callable[[str], None], recipe: Recipe = Recipe()) 
     """Return at once if the machine code is on disk; else make it by solving a toy problem."""
     try:
         _compile_once(announce, recipe)
+    except OutputError:
+        raise
     except OSError as error:
-        raise OutputError(
-            f"cannot keep the compiled code in {cache_directory()}: {error.strerror or error}; "
-            "make room, or set NUMBA_CACHE_DIR to another folder"
-        ) from None
+        raise cannot_keep(cache_directory(), error) from None
 
 
 def _toy_problem(recipe: Recipe) -> Problem:
@@ -58,13 +74,12 @@ def _toy_problem(recipe: Recipe) -> Problem:
 
 
 def _compile_once(announce: Callable[[str], None], recipe: Recipe) -> None:
-    parts = [recipe.model * recipe.links, *recipe.feature_kinds, "beam" * recipe.beam]
-    done = cache_directory() / f"{'-'.join(filter(None, parts))}.compiled"
+    done = cache_directory() / f"{recipe.name}.compiled"
     if done.exists():
         return
-    with open(done.with_name("lock"), "a") as lock:
+    with contextlib.closing(FileLock(done.with_name("lock"))) as lock:
         with contextlib.suppress(OSError):  # without locks, compiling twice is only slow
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            lock.acquire(math.inf)
         if done.exists():
             return
         announce("Compiling the search for this machine. This happens once, and takes up to half a minute.")

@@ -1,9 +1,11 @@
 """A run's directory: who may write it, and which of its checkpoints to trust."""
 
+import contextlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.system import FileLock, check_writable
 from qacrp_mpi.data.run import Run
@@ -16,23 +18,38 @@ _RUN_FILES = (PREVIOUS, LEVELS, CLUSTERS, SUMMARY, REPORT, CHECKPOINT)
 _LOCK_PATIENCE = 5.0  # seconds; the ranks of a killed job take a moment to die
 
 
-def latest_run(directory: Path, note: Callable[[str], None]) -> tuple[Run, str] | None:
+def latest_run(
+    directory: Path, note: Callable[[str], None], *, with_seatings: bool = True
+) -> tuple[Run, str] | None:
     """The newest whole checkpoint and its file's name, or None if there is no checkpoint."""
     faults = []
     for name in (CHECKPOINT, PREVIOUS):
-        if os.path.exists(directory / name):
-            try:
-                run = runfile.read(directory / name)
-            except runfile.Damaged as damage:
-                faults.append(f"{directory / name} is damaged ({damage})")
-                continue
-            if name == PREVIOUS:
-                fault = faults[0] if faults else f"{directory / CHECKPOINT} is missing"
-                note(f"{fault}; using the previous checkpoint, {PREVIOUS}.")
-            return run, name
+        try:
+            run = runfile.read(directory / name, with_seatings=with_seatings)
+        except FileNotFoundError:
+            continue
+        except runfile.Damaged as damage:
+            if _is_in_use(directory / name):
+                raise InputError(
+                    f"{directory / name} is open in another program, and is not whole as it stands "
+                    f"({damage}): close it there, and try again"
+                ) from None
+            faults.append(f"{directory / name} is damaged ({damage})")
+            continue
+        if name == PREVIOUS:
+            fault = faults[0] if faults else f"{directory / CHECKPOINT} is missing"
+            note(f"{fault}; using the previous checkpoint, {PREVIOUS}.")
+        return run, name
     if faults:
         raise InputError("; ".join(faults) + "; no checkpoint is whole, so start again with --overwrite")
     return None
+
+
+def _is_in_use(path: Path) -> bool:
+    """HDF5 locks a file that it has open, and may not have written all of its changes yet."""
+    with contextlib.suppress(OSError), contextlib.closing(FileLock(path)) as lock:
+        return not lock.acquire(0.2)
+    return False
 
 
 def load_run(directory: Path, note: Callable[[str], None]) -> Run:
@@ -87,8 +104,8 @@ class RunDirectory:
             )
 
     def claim(self, *, resume: bool, overwrite: bool) -> Run | None:
-        """The run to go on from, if any. Nothing is removed before a new checkpoint is safely on disk."""
-        if resume and (found := latest_run(self.path, self._note)):
+        """The run to go on from, if any, with bare replicas. Nothing is removed before a new checkpoint."""
+        if resume and (found := latest_run(self.path, self._note, with_seatings=False)):
             self.checkpoint_is_damaged = found[1] == PREVIOUS
             return found[0]
         present = [name for name in _RUN_FILES if os.path.lexists(self.path / name)]
@@ -105,9 +122,13 @@ class RunDirectory:
         self._replaces_a_run = bool(present)
         return None
 
-    def checkpoint(self, run: Run) -> None:
+    def seatings(self) -> Iterator[Ints]:
+        """Those of the run that was claimed, one at a time."""
+        return runfile.seatings(self.path / (PREVIOUS if self.checkpoint_is_damaged else CHECKPOINT))
+
+    def checkpoint(self, run: Run, seatings: Iterable[Ints]) -> None:
         with replacing(self.path / CHECKPOINT, self._set_the_old_aside) as file:
-            file.write(runfile.to_bytes(run))
+            runfile.write(file, run, seatings)
         self._replaces_a_run = self.checkpoint_is_damaged = False
 
     def _set_the_old_aside(self) -> None:

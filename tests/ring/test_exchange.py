@@ -28,6 +28,7 @@ def check_seatings_travel(ring, replicas, customers):
     np.testing.assert_equal(ring.exchange(replicas, mine), neighbours)
     gathered = ring.gather(replicas, np.array(mine, np.int32))
     np.testing.assert_equal(list(gathered), [] if ring.rank else everyone)
+    np.testing.assert_equal(list(ring.stream(replicas, mine)), [] if ring.rank else everyone)
 
 
 def check_values_are_shared(ring):

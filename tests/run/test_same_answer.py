@@ -5,7 +5,7 @@ import random
 import pytest
 
 from qacrp_mpi import cluster
-from qacrp_mpi.ring import anneal
+from qacrp_mpi.ring import threads
 from tests.processes import QACRP, mpiexec, qacrp, run
 from tests.runs import JOB, differing, summary, write_graph
 
@@ -25,7 +25,7 @@ def test_1_2_3_and_16_ranks(graph_file, tmp_path):
 def test_ranks_that_work_ahead_on_a_large_graph_even_when_stopped(tmp_path):
     graph = write_graph(tmp_path / "large.txt", group_size=500)
     whole = cluster(graph, replicas=8, sweeps=3, threads=1, output=tmp_path / "whole")
-    assert 2 * whole.summary["edges"] > anneal._THREADS_FROM
+    assert 2 * whole.summary["edges"] > threads._THREADS_FROM
     job = (graph, "--replicas", "8", "--sweeps", "3", "--resume", "-o")
     qacrp(*job, tmp_path / "ranks", ranks=2).expect(0)
     assert differing(tmp_path / "ranks", tmp_path / "whole") == []

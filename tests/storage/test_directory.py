@@ -28,7 +28,7 @@ def count(event, arguments):
             os.kill(os.getpid(), 9)
 
 sys.addaudithook(count)
-directory.checkpoint(run)
+directory.checkpoint(run, [replica.seating for replica in run.progress.replicas])
 """
 
 # Stops a run on a small disk, fills the disk, tries to go on, and copies out what is left.

@@ -29,7 +29,9 @@ def full_run(tmp_path_factory):
 
 
 def rewritten(path, folder):
-    (folder / "again.h5").write_bytes(runfile.to_bytes(runfile.read(path)))
+    run = runfile.read(path, with_seatings=False)
+    with (folder / "again.h5").open("w+b") as file:
+        runfile.write(file, run, runfile.seatings(path))
     return stored(folder / "again.h5")
 
 

@@ -1,13 +1,13 @@
 """Daumé's beam search: seat the customers one by one, and keep the best partial seatings after each."""
 
 import math
-import os
 from collections.abc import Callable
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.system import physical_memory
 from qacrp_mpi.models.mixture import beam_scores
 from qacrp_mpi.models.mixture.beam_scores import Beam, Columns, Constants, Extensions, Scratch, Settled
 from qacrp_mpi.models.mixture.rows import Packed
@@ -148,7 +148,7 @@ def _check_memory(seatings: int, disputed: int) -> None:
 
 
 def _memory_allowed() -> int:
-    return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 2
+    return physical_memory() // 2
 
 
 def _too_wide() -> InputError:
