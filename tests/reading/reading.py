@@ -34,3 +34,10 @@ def drawn(graph):
 
 def contents(graph):
     return list(graph.nodes), edges_of(graph), graph.directed
+
+
+def typed_edges(graph):
+    """Each edge in its order, as source, target, type and weight."""
+    weights = [None] * len(graph.source) if graph.weight is None else graph.weight.tolist()
+    edges = zip(graph.source, graph.target, graph.relation, weights, strict=True)
+    return [(graph.nodes[s], graph.nodes[t], graph.relations[kind], weight) for s, t, kind, weight in edges]

@@ -2,6 +2,7 @@
 
 import csv
 import random
+import zipfile
 
 import networkx as nx
 import pandas as pd
@@ -71,6 +72,40 @@ def matrix(save, first):
     return write
 
 
+def gdf(graph, path):
+    def cell(node):
+        return "'" + node.replace("'", "\\'") + "'" if "," in node else node
+
+    lines = ["nodedef>name VARCHAR(32)", *map(cell, graph)]
+    lines.append("edgedef>node1 VARCHAR,node2 VARCHAR,directed BOOLEAN,weight DOUBLE")
+    lines += [f"{cell(s)},{cell(t)},{graph.is_directed()},{w}" for s, t, w in graph.edges(data="weight")]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def dimacs(graph, path):
+    problem, letter = ("sp", "a") if graph.is_directed() else ("edge", "e")
+    lines = [f"c seeded\np {problem} {len(graph)} {graph.size()}\n"]
+    path.write_text("".join(lines + [f"{letter} {s} {t} {w}\n" for s, t, w in graph.edges(data="weight")]))
+
+
+def metis(graph, path):
+    rows = [" ".join(f"{other} {edge['weight']}" for other, edge in graph[node].items()) for node in graph]
+    path.write_text("\n".join([f"{len(graph)} {graph.size()} 1", *rows]) + "\n")
+
+
+def sif(graph, path):
+    lines = ["\t".join([node, "pp", *graph[node]] if graph[node] else [node]) for node in graph]
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
+def bundle(graph, path):
+    edges = "".join(f"{s},{t},{weight}\n" for s, t, weight in graph.edges(data="weight"))
+    nodes = "".join(f'{node},"array([0.5, 1.0])"\n' for node in graph)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr(zipfile.ZipInfo("edges.csv"), "# source, target, weight\n" + edges)
+        archive.writestr(zipfile.ZipInfo("nodes.csv"), "# index, _pos\n" + nodes)
+
+
 # Each spelling's writer, the ids it can hold (or the first of its numbers), and whether it records direction.
 SPELLINGS = {
     "commas": (table(",", ["source", "target", "weight"]), WORDS + PHRASES, False),
@@ -89,9 +124,14 @@ SPELLINGS = {
     "pajek": (nx.write_pajek, WORDS + PHRASES, True),
     "mtx": (matrix(scipy.io.mmwrite, 1), 1, True),
     "npz": (matrix(scipy.sparse.save_npz, 0), 0, True),
+    "gdf": (gdf, [*WORDS, *PHRASES, "#rain"], True),
+    "dimacs": (dimacs, 1, True),
+    "metis": (metis, 1, True),
+    "sif": (sif, WORDS + PHRASES, False),
+    "bundle": (bundle, 0, False),
     "excel": (excel, WORDS + PHRASES, False),
 }
-BINARY = ("npz", "excel")
+BINARY = ("bundle", "npz", "excel")
 
 
 def written(spelling, seed, path):
@@ -100,9 +140,14 @@ def written(spelling, seed, path):
     graph = random_graph(seed, WORDS if isinstance(names, int) else names)
     if isinstance(names, int):
         graph = nx.relabel_nodes(graph, {node: str(number) for number, node in enumerate(graph, names)})
+    if spelling == "metis":  # it holds no direction and no loops
+        graph = nx.Graph(graph)
+        graph.remove_edges_from(list(nx.selfloop_edges(graph)))
+    if spelling == "sif":
+        graph = type(graph)(graph.edges)
     writer(graph, path)
     return (
         graph,
         path.read_bytes(),
-        {"weighted": True, "directed": None if says_direction else graph.is_directed()},
+        {"weighted": spelling != "sif", "directed": None if says_direction else graph.is_directed()},
     )

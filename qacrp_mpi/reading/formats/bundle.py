@@ -18,6 +18,7 @@ from qacrp_mpi.reading.node_names import may_name_nodes
 from qacrp_mpi.reading.tables.reading import read_table
 
 _ID_NAMES = ("index", "id")
+_COMMENTED_HEADER = re.compile(rb"\A# (?=source, target)")
 _DIRECTION = re.compile(
     rb"(?im)^(?:is_)?directed, *(?:(true|1)|false|0)\b|^tags,.*'(?:(directed)|undirected)'"
 )
@@ -30,7 +31,8 @@ def read_bundle(data: bytes, request: Request) -> Listing:
         members = {role: archive.read(name) for role, name in names.items()}
     with _inside(names["edges"]):
         # The table of nodes gives each its own id, so there are no sides to keep apart.
-        listing = read_table(_text(members["edges"], request), replace(request, bipartite=False, ids=None))
+        edges = _COMMENTED_HEADER.sub(b"", _text(members["edges"], request))
+        listing = read_table(edges, replace(request, bipartite=False, ids=None))
     with _inside(names["nodes"]):
         rows, attributes = _read_nodes(_text(members["nodes"], request), request)
     if unknown := [node for node in listing.nodes if node not in rows]:

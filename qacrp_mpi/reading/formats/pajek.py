@@ -58,7 +58,12 @@ def read_pajek(data: bytes, request: Request) -> Listing:
         for section in sections
     ]
     numbers = _vertex_numbers(vertices, count) if heading else _mentioned_numbers(parts)
-    source, target = np.concatenate([_ends(part, numbers) for part in parts]).T
+    source, target = np.concatenate(
+        [
+            _ends(part, np.arange(1, count + 1) if section.name == "matrix" else numbers)
+            for section, part in zip(sections, parts, strict=True)
+        ]
+    ).T
     listing = Listing("Pajek", list(map(str, numbers.tolist())), source, target, ordered=bool(heading))
     _name_nodes(listing, vertices, numbers, request)
     _attach_parameters(listing, parts, request)
