@@ -71,10 +71,15 @@ class SweepRecord(NamedTuple):
     values: Values
 
 
-def compared_replicas(count: int) -> list[int]:
-    """Those that a report compares, evenly spaced round the ring. A result in memory needs no others."""
-    most = min(count, 16)  # comparing costs its square
-    return [place * count // most for place in range(most)]
+COMPARED_IN_SUMMARY, COMPARED_IN_REPORT = 3, 16  # replicas; comparing them costs the square
+
+
+def compared_replicas(count: int, most: int = COMPARED_IN_REPORT) -> list[int]:
+    """Some evenly spaced round the ring, always among the report's. A run in memory needs no others."""
+    chosen: Sequence[int] = range(count)
+    for limit in (min(count, COMPARED_IN_REPORT), min(count, most)):
+        chosen = [chosen[place * len(chosen) // limit] for place in range(limit)]
+    return list(chosen)
 
 
 @dataclass(frozen=True)

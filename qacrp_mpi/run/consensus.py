@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Longs
-from qacrp_mpi.data.run import Run
+from qacrp_mpi.data.run import COMPARED_IN_REPORT, Run, compared_replicas
 from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 # The cost is nodes × replicas², and a sample this large is good to about the second decimal.
@@ -31,7 +31,7 @@ class Consensus(NamedTuple):
         return float(self.agreement[-1, :-1].mean())
 
 
-def compare_replicas(run: Run, most_replicas: int = 16) -> Consensus | None:
+def compare_replicas(run: Run, most_replicas: int = COMPARED_IN_REPORT) -> Consensus | None:
     """None when there is nothing to compare."""
     replicas = run.progress.replicas
     if len(replicas) < 2 or run.settings.method == "beam" or is_starting(run):
@@ -42,8 +42,8 @@ def compare_replicas(run: Run, most_replicas: int = 16) -> Consensus | None:
         return None
     if len(nodes) > _MOST_NODES:
         nodes = np.random.default_rng(0).choice(nodes, _MOST_NODES, replace=False)
-    count = min(len(replicas), most_replicas)
-    chosen = np.arange(count) * len(replicas) // count
+    chosen = np.array(compared_replicas(len(replicas), most_replicas))
+    count = len(chosen)
     partitions = [replicas[index].seating[nodes] for index in chosen.tolist()] + [run.answer.clusters[nodes]]
     agreement = np.eye(count + 1)
     for one, other in itertools.combinations(range(count + 1), 2):
@@ -53,7 +53,7 @@ def compare_replicas(run: Run, most_replicas: int = 16) -> Consensus | None:
 
 
 def is_starting(run: Run) -> bool:
-    return any(replica.starting or replica.seating.min() < 0 for replica in run.progress.replicas)
+    return any(replica.starting or (replica.seating < 0).any() for replica in run.progress.replicas)
 
 
 def without_data(run: Run) -> Bools:

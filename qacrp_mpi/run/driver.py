@@ -26,7 +26,7 @@ def run_job(
 ) -> tuple[Run, Path | None] | None:
     """Returns the run and its directory on rank 0, whose `source` and `options` count, and None elsewhere.
 
-    The run holds the seatings that a report compares, or none with `always_store`: they are in its file.
+    The run holds the seatings that a report compares, or with `always_store` only the summary's.
     """
     with ring.failing_together():
         return _Job(options, ring, observer).run(source, always_store)

@@ -11,7 +11,16 @@ from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.version import VERSION
 from qacrp_mpi.data.graph import PARTITION_ROLES
-from qacrp_mpi.data.run import Answer, Best, Progress, Run, Settings, compared_replicas
+from qacrp_mpi.data.run import (
+    COMPARED_IN_REPORT,
+    COMPARED_IN_SUMMARY,
+    Answer,
+    Best,
+    Progress,
+    Run,
+    Settings,
+    compared_replicas,
+)
 from qacrp_mpi.run import inputs
 from qacrp_mpi.run.answer import answer_for
 from qacrp_mpi.run.observer import Observer
@@ -49,7 +58,7 @@ class RootRank:
             self._inputs = given = inputs.read_inputs(source, options, self._observer)
         stored = None
         if options["output"] is not None or self._always_store:
-            self._directory = RunDirectory(options["output"] and Path(options["output"]), note)
+            self._directory = RunDirectory(options["output"] and Path(options["output"]), self._observer.warn)
             self._directory.spare("the graph", source)
             for role in (*PARTITION_ROLES, "features"):
                 self._directory.spare(f"--{role}", options[role])
@@ -79,8 +88,7 @@ class RootRank:
             assert self._directory is not None
             if self._directory.checkpoint_is_damaged or not same_groups(truth, stored.truth):
                 self._directory.checkpoint(self.run, self.stored_seatings())
-            if not self._always_store:
-                deque(self._keeping_some(self.stored_seatings()), 0)
+            deque(self._keeping_some(self.stored_seatings()), 0)
             return
         self.resumed = stored.progress
         done = len(stored.progress.history)
@@ -90,7 +98,9 @@ class RootRank:
             else "Resuming before the first sweep."
         )
         if stored.version != VERSION:
-            note(f"Release {stored.version} began this run, and {VERSION} may take it to another answer.")
+            self._observer.warn(
+                f"Release {stored.version} began this run, and {VERSION} may take it to another answer."
+            )
 
     def stored_seatings(self) -> Iterator[Ints]:
         assert self._directory is not None
@@ -114,7 +124,7 @@ class RootRank:
     def store(self, seatings: Iterator[Ints], last: bool) -> None:
         """Checkpoint the run, with its replicas' seatings as they arrive."""
         assert self.run is not None
-        if last and not self._always_store:
+        if last:
             seatings = self._keeping_some(seatings)
         try:
             if self._directory is not None:
@@ -123,10 +133,12 @@ class RootRank:
             deque(seatings, 0)  # their ranks wait until they are taken, even if they cannot be written
 
     def _keeping_some(self, seatings: Iterable[Ints]) -> Iterator[Ints]:
-        """Pass them on, and leave in the run those that a report needs."""
+        """Pass them on, and leave in the run those that its summary, or a caller's report, compares."""
         assert self.run is not None
         replicas = list(self.run.progress.replicas)
-        kept = compared_replicas(len(replicas))
+        kept = compared_replicas(
+            len(replicas), COMPARED_IN_SUMMARY if self._always_store else COMPARED_IN_REPORT
+        )
         for index, seating in enumerate(seatings):
             if index in kept:
                 replicas[index] = replicas[index]._replace(seating=seating)

@@ -4,12 +4,11 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Longs
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.data.run import Run
+from qacrp_mpi.data.run import COMPARED_IN_SUMMARY, Run
 from qacrp_mpi.run.consensus import APART, compare_replicas, without_data
 
 _MOST_CLUSTERS_PER_NODE = 0.5
 _LEAST_EVIDENCE = 10.0  # nats
-_REPLICAS_COMPARED = 3
 
 
 def suspicions(run: Run) -> list[str]:
@@ -72,7 +71,7 @@ def _disagreement(run: Run) -> str | None:
     free_log_prob = answer.log_prob if answer.free_log_prob is None else answer.free_log_prob
     if not run.progress.finished or free_log_prob - answer.one_cluster_log_prob < _LEAST_EVIDENCE:
         return None
-    consensus = compare_replicas(run, _REPLICAS_COMPARED)
+    consensus = compare_replicas(run, COMPARED_IN_SUMMARY)
     if consensus is None or consensus.between_replicas >= APART:
         return None
     steps = [

@@ -39,7 +39,7 @@ def test_rank_0_lets_go_of_each_seating_that_is_not_its_own(graph_file, tmp_path
         tuple(map(int, line.split())) for line in ended.out.splitlines() if line.replace(" ", "").isdigit()
     ]
     assert [passed for passed, _ in passes] == [10, 20, 20, 10]  # written, checked, dealt, written
-    assert max(alive for _, alive in passes) <= 2
+    assert max(alive for _, alive in passes) <= 3  # two for the summary
 
 
 def test_a_result_keeps_the_seatings_that_a_report_compares(tmp_path):
