@@ -23,4 +23,8 @@ MODELS = {
 
 
 def likelihood_for(graph: "Graph", features: "Features | None", settings: "Settings") -> "Likelihood":
+    from qacrp_mpi.data.weights import as_counts
+
+    if settings.weights == "auto":
+        graph = as_counts(graph)
     return import_module(f"qacrp_mpi.models.{MODELS[settings.model].module}").of_graph(graph, settings)
