@@ -11,7 +11,6 @@ from qacrp_mpi.data.features import Features
 from qacrp_mpi.reading.features.cells import Categories, CellReader
 from qacrp_mpi.reading.features.counts import count_matrix, gather, look_like_counts, spread_out
 from qacrp_mpi.reading.features.table import Column, Remarks, Table, check_cells, name_order
-from qacrp_mpi.reading.lookalikes import folded
 from qacrp_mpi.reading.messages import Unreadable, quoted
 
 _RANKED_NODES = 256
@@ -60,6 +59,8 @@ def _by_kind(
     table: Table, asked: dict[str, str], remarks: Remarks
 ) -> tuple[list[Column], list[Column], list[Column]]:
     """Columns of numbers, of categories and of counts."""
+    if misplaced := [column.name for column in table.columns if asked.get(column.name) == "id"]:
+        raise Unreadable(f"{quoted(misplaced[0])} cannot hold the ids of {table.form}; check --feature-kinds")
     reader = CellReader(table, remarks)
     wanted = [column for column in table.columns if asked.get(column.name) != "ignore"]
     read = [column._replace(cells=reader.read(column, asked.get(column.name))) for column in wanted]
@@ -97,7 +98,7 @@ def _one_row_each(
             row = int(repeats[differs.argmax()])
             raise Unreadable(
                 f"the id {quoted(nodes[node_of_row[row]])} comes again with another {quoted(column.name)}; "
-                "keep one row for each node, or head a table of counts node, feature, value",
+                "keep one row for each node, or name another column of ids with --feature-kinds NAME=id",
                 table.place_of(row),
             )
     remarks.note(f"merged {counted(len(repeats), 'repeated row')}")
@@ -180,12 +181,7 @@ def _tidy_categories(columns: list[Column], asked: dict[str, str], remarks: Rema
         key=lambda c: (name_order(c.name if c.named else ""), c.cells.codes.tobytes(), c.cells.values)
     )
     for column in columns:
-        spellings: dict[str, str] = {}
-        for value in column.cells.values:
-            if (first := spellings.setdefault(folded(value), value)) != value:
-                remarks.caution(
-                    f"values of {quoted(column.name)} that look alike are kept apart", first, value
-                )
+        remarks.caution_of_lookalikes(f"values of {quoted(column.name)}", column.cells.values)
     return _without(columns, is_copy, "left out, as they repeat another column", remarks.note)
 
 

@@ -1,6 +1,7 @@
 """Read a column's cells as numbers or as categories, and tell which they are."""
 
 from contextlib import suppress
+from datetime import UTC, datetime
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,8 +20,9 @@ NO_NUMBER = NO_VALUE + r"|none|nil|missing|[-–—.]+"
 _INFINITE = r"(?i)[-+−]?(?:inf|infinity|∞)"
 _GROUPING = " '’\u00a0\u202f"
 _SIGNS = "$€£¥₹%"
-_ISO_DATE = r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?"
+_ISO_DATE = r"\d{4}[-/]\d\d[-/]\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?"
 _OTHER_DATE = r"(?:\d\d?[-/.]\d\d?[-/.](?:\d\d)?\d\d|\d{4}[/.]\d\d?[/.]\d\d?)(?: \d\d?:\d\d.*)?"
+_ACCOUNTANTS_MINUS = r"^\(([^()]*\d)\)$|^([\d.,]*\d)-$"
 _TRUTH = r"(?i)true|false"
 _FEW_STRAYS = 0.1
 
@@ -100,6 +102,7 @@ class CellReader:
 
     def _numbers(self, words: Any, name: str) -> Floats:
         """NaN where a word is no number."""
+        words = pc.replace_substring_regex(words, _ACCOUNTANTS_MINUS, r"-\1\2")
         by_point, by_comma = matches(words, _WITH_POINT), matches(words, _WITH_COMMA)
         mark = _mark_of(by_point, by_comma) or ("," if self._has_decimal_commas else None)
         if mark is None and (by_point & matches(words, ".*,.*")).any():
@@ -158,13 +161,11 @@ def _are_mostly_numbers(codes: Ints, is_number: Bools, is_stray: Bools) -> bool:
 
 
 def _days(words: Any) -> Floats:
-    from datetime import UTC, datetime
-
     days = np.full(len(words), np.nan)
     dated = np.flatnonzero(matches(words, _ISO_DATE))
     for index, text in zip(dated.tolist(), take(words, dated).to_pylist(), strict=True):
         with suppress(ValueError):
-            moment = datetime.fromisoformat(text)
+            moment = datetime.fromisoformat(text.replace("/", "-"))
             days[index] = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp() / 86_400
     return days
 

@@ -29,19 +29,27 @@ def as_long_table(table: Table, remarks: Remarks) -> Table | None:
     features = [column for column in columns if _FEATURE_NAME.fullmatch(plain(column.name))]
     values = [column for column in columns if _VALUE_NAME.fullmatch(plain(column.name))]
     nodes = [column for column in columns if not any(column is other for other in features + values)]
+    others = []
+    if {"node", "feature", "value"} <= {plain(column.name) for column in columns}:
+        others = [column.name for column in nodes if plain(column.name) != "node"]
+        nodes = [column for column in nodes if plain(column.name) == "node"]
     if len(features) != 1 or len(nodes) != 1 or len(values) > 1:
         return None
     node, feature = nodes[0], features[0]
     if not (is_id_name(node.name) or is_column_noun(node.name) or plain(node.name) in ("doc", "document")):
         return None
     rows, ids = encode(as_text(node.cells))
-    if len(ids) == table.height and [plain(c.name) for c in features + values] != ["feature", "value"]:
+    is_exact = not others and [plain(column.name) for column in features + values] == ["feature", "value"]
+    if len(ids) == table.height and not is_exact:
         return None
+    if others:
+        remarks.caution("the other columns of a long table are left out", *others)
     codes, names = encode(as_text(feature.cells))
     for column, gaps in ((node, matches(ids, "")[rows]), (feature, matches(names, "")[codes])):
         gaps &= ~(matches(ids, "")[rows] & matches(names, "")[codes])
         if gaps.any():
             raise Unreadable(f"the {quoted(column.name)} is missing", table.place_of(int(gaps.argmax())))
+    remarks.caution_of_lookalikes("features", names.to_pylist())
     amounts = _amounts(values[0], table, remarks) if values else np.ones(table.height)
     first = np.unique(rows, return_index=True)[1]
     cells = node.cells[first] if isinstance(node.cells, np.ndarray) else take(node.cells, first)

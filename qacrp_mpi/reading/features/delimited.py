@@ -21,7 +21,7 @@ from qacrp_mpi.reading.tables.rows import PADDING, Cursor, Dialect, Row, split_l
 from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS, open_table, usual
 from qacrp_mpi.reading.weights import is_number
 
-_JUDGED_ROWS, _JUDGED_COLUMNS = 200, 50
+_JUDGED_ROWS, _JUDGED_COLUMNS, _JUDGED_BYTES = 200, 50, 1 << 20
 
 
 def read_workbook(data: bytes, remarks: Remarks) -> Table:
@@ -41,7 +41,21 @@ def read_delimited(data: bytes, remarks: Remarks) -> Table:
     except Unreadable as error:  # its advice is about flags that apply only to the graph
         reason = "it is not clear what separates the cells; add a first line such as sep=;"
         raise Unreadable(reason, error.place) from None
+    if cursor.dialect.separator == " " and _has_even_tabs(data):
+        cursor.dialect = Dialect("\t")
     return _read(cursor, remarks)
+
+
+def _has_even_tabs(data: bytes) -> bool:
+    """Tabs beside empty cells may pass for blanks, which would move the other cells out of their columns."""
+    lines = data[:_JUDGED_BYTES].splitlines()[:_JUDGED_ROWS]
+    lines = [
+        line
+        for line in lines[: -1 if len(data) > _JUDGED_BYTES else None]
+        if line.strip(b" ")[:1] not in b"#"
+    ]
+    tabs = {line.count(b"\t") for line in lines}
+    return len(tabs) == 1 and tabs != {0} and any(b"" in line.split(b"\t") for line in lines)
 
 
 def _read(cursor: Cursor, remarks: Remarks) -> Table:
@@ -103,12 +117,19 @@ def _without_titles(rows: list[Row], remarks: Remarks) -> list[Row]:
         is_set_off = below.line > row.line + 1 and row.filled not in (width - 1, width)
         is_above_header = _is_header(below, rows[titles + 2 : _JUDGED_ROWS])
         is_misfit = len(row.cells) != width == len(below.cells) and is_above_header
-        if is_number(row.cells[0]) or not (is_alone or is_set_off or is_misfit):
+        is_upper_header = _names_ids(below) and not any(
+            is_id_name(cell) or is_number(cell) for cell in row.cells
+        )
+        if is_number(row.cells[0]) or not (is_alone or is_set_off or is_misfit or is_upper_header):
             break
         titles += 1
     if titles:
         remarks.note(f"skipped {counted(titles, 'title row')}")
     return rows[titles:]
+
+
+def _names_ids(row: Row) -> bool:
+    return any(cell.lower() in ("node", "id") for cell in row.cells) and not any(map(is_number, row.cells))
 
 
 def _is_header(top: Row, below: list[Row]) -> bool:
@@ -202,9 +223,7 @@ def _split_by_row(
         lines.append(row.line)
         check_cells(len(rows), width)
     if short:
-        remarks.caution(
-            f"the cells that {counted(len(short), 'short row')} lack count as missing, on lines", *short
-        )
+        remarks.caution("the last cells of short rows count as missing, on lines", *short)
     return [text_array([row[index] for row in rows]) for index in range(width)], lines
 
 

@@ -1,11 +1,11 @@
 """Find the column that holds the rows' ids."""
 
 import re
-from collections.abc import Callable, Hashable, Sequence
 
 import numpy as np
 
 from qacrp_mpi.reading.features.cells import NO_NUMBER, NUMBER
+from qacrp_mpi.reading.features.matching import Matcher
 from qacrp_mpi.reading.features.table import Column, Remarks, Table
 from qacrp_mpi.reading.features.texts import as_text, as_values, holds_numbers, matches
 from qacrp_mpi.reading.messages import Unreadable, some_of
@@ -16,54 +16,64 @@ _ENDS_IN_ID = re.compile(r".*(?:[\W_](?i:id)|[a-z]I[Dd])")
 _COUNTER_NAME = re.compile(r"index|idx|unnamed0|row(?:id|name|names|number)?|")
 # How surely a column holds the ids, surest first.
 _SURE, _ROW_NAMES, _NAME, _SOME_ID, _FIRST_TEXT, _COUNTER, _IF_NODES = range(7)
+_FEW_ROWS = 20  # whose values may all differ by chance
 
 
 def is_id_name(name: str) -> bool:
     return bool(_SURE_NAME.fullmatch(plain(name)) or plain(name) == "name" or _ENDS_IN_ID.fullmatch(name))
 
 
-def take_ids(
-    table: Table,
-    asked: dict[str, str],
-    count_nodes: Callable[[Sequence[Hashable]], int] | None,
-    remarks: Remarks,
-) -> Column | None:
-    """Take the ids out of the table's columns, and with them any other column that only labels the rows.
-
-    `count_nodes` says how many of some ids the graph has, if there is a graph.
-    """
+def take_ids(table: Table, asked: dict[str, str], matcher: Matcher | None, remarks: Remarks) -> Column | None:
+    """Take the ids out of the table's columns, and with them any other column that only labels the rows."""
     chosen = [column for column in table.columns if asked.get(column.name) == "id"]
     if len(chosen) > 1:
         raise Unreadable(f"--feature-kinds makes ids of {some_of([c.name for c in chosen])}; choose one")
     first = next((column for column in table.columns if not _is_counter(column)), None)
     free = [column for column in table.columns if column.name not in asked]
-    ranked = [(rank, c) for c in free if (rank := _rank(c, c is first, bool(count_nodes))) is not None]
+    ranked = [(rank, c) for c in free if (rank := _rank(c, c is first, bool(matcher))) is not None]
     ranked.sort(key=lambda pair: (pair[0], plain(pair[1].name) != "node", pair[1].name))
-    ids = chosen[0] if chosen else _best(ranked, table, count_nodes)
-    labels = [c for rank, c in ranked if rank != _IF_NODES and c is not ids and _distinct_share(c) > 0.9]
+    ids = chosen[0] if chosen else _best(ranked, table, matcher)
+    is_open = ids is None and table.rows_go_by == "number"
+    if is_open and first is not None and first.name not in asked and _are_whole(first):
+        _doubt_first_column(table, first, matcher, remarks)
+    labels = [c for rank, c in ranked if rank == _COUNTER or c.is_index or is_id_name(c.name)]
+    labels = [column for column in labels if column is not ids and _distinct_share(column) > 0.9]
     if labels:
         remarks.note("left out, as they only label the rows", *(column.name for column in labels))
     table.columns = [c for c in table.columns if not any(c is other for other in (ids, *labels))]
     return ids
 
 
-def _best(
-    ranked: list[tuple[int, Column]], table: Table, count_nodes: Callable[[Sequence[Hashable]], int] | None
-) -> Column | None:
-    if count_nodes is None:
+def _best(ranked: list[tuple[int, Column]], table: Table, matcher: Matcher | None) -> Column | None:
+    if matcher is None:
         return ranked[0][1] if ranked else None
-    hits = [count_nodes(as_values(column.cells)) for _, column in ranked]
+    hits = [matcher.count_nodes(as_values(column.cells)) for _, column in ranked]
     # Any whole numbers may chance to be nodes, so a column that nothing else speaks for must fit well.
+    may_hold_ids = len(table.columns) > 1 and table.rows_go_by == "number"
+    enough = 0.9 * min(table.height, matcher.size) if may_hold_ids else np.inf
     fitting = [
         (count, column)
         for count, (rank, column) in zip(hits, ranked, strict=True)
-        if rank != _IF_NODES or 2 * count > table.height or (count and not _are_whole(column))
+        if rank != _IF_NODES or count >= (enough if _are_whole(column) else 1)
     ]
     # Row numbers that fit must not hide that the column of ids does not.
     if ranked and ranked[0][0] == _SURE:
         fitting = [(count, column) for count, column in fitting if not _is_counter(column)]
     most = max((count for count, _ in fitting), default=0)
     return next((column for count, column in fitting if 2 * count >= most), None)
+
+
+def _doubt_first_column(table: Table, first: Column, matcher: Matcher | None, remarks: Remarks) -> None:
+    """No column was found to hold the ids, though the first holds whole numbers."""
+    values = as_values(first.cells)
+    distinct = len(set(values))
+    if distinct == table.height > _FEW_ROWS:
+        remarks.caution("taken as numbers, though they may be ids (--feature-kinds NAME=id)", first.name)
+    is_bare = len(table.columns) == 3 and not first.named
+    if matcher and is_bare and matcher.count_nodes(values) == distinct and 2 * matcher.size < table.height:
+        raise Unreadable(
+            "has no header, and many rows for each node; if it lists counts, head it node, feature, value"
+        )
 
 
 def _rank(column: Column, is_first: bool, has_graph: bool) -> int | None:
@@ -82,7 +92,7 @@ def _rank(column: Column, is_first: bool, has_graph: bool) -> int | None:
         return None
     if _is_counter(column):
         return _COUNTER
-    if is_id_name(name) or (is_first and is_column_noun(name)):
+    if is_id_name(name) or (is_first and is_column_noun(name) and not name.endswith("s")):
         return _SOME_ID
     if is_first and not is_whole:
         return _FIRST_TEXT

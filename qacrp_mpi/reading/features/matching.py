@@ -40,7 +40,7 @@ class Matcher:
     """Gives each row the index of its node, or −1."""
 
     def __init__(self, graph: Graph, remarks: Remarks) -> None:
-        self._graph, self._remarks = graph, remarks
+        self._graph, self._remarks, self.size = graph, remarks, len(graph.nodes)
         self._finder = NodeFinder(graph.nodes)
         self._has_sides = all(str(node).startswith(("left:", "right:")) for node in graph.nodes)
 
@@ -62,21 +62,17 @@ class Matcher:
         can_follow = order is not None and len(order) == height
         if order is not None and can_follow and (table.rows_go_by == "order" or max(fits.values()) < height):
             self._remarks.note("the rows follow the graph's own order of nodes")
-            if (
-                table.form != "node attributes"
-                and fits[0] == height
-                and (self._find(range(height)) != order).any()
-            ):
+            if fits[0] == height and (self._find(range(height)) != order).any():
                 self._remarks.caution("row i is the graph's i-th node, which is not the node named i")
             return order
         start = max(fits, key=fits.__getitem__)
-        if fits[start] < min(height, len(self._graph.nodes)) and (order is not None or not fits[start]):
+        if fits[start] < min(height, self.size) and (order is not None or not fits[start]):
             raise Unreadable(
                 f"has {counted(height, 'row')} without ids for the graph's "
-                f"{counted(len(self._graph.nodes), 'node')} ({some_of(self._graph.nodes)}); "
+                f"{counted(self.size, 'node')} ({some_of(self._graph.nodes)}); "
                 "head a column of ids 'node', or name it with --feature-kinds NAME=id"
             )
-        is_sure = fits[start] == height == len(self._graph.nodes) or self._has_sides
+        is_sure = fits[start] == height == self.size or self._has_sides
         say = self._remarks.note if is_sure else self._remarks.caution
         say(f"the rows have no ids, and are taken as the nodes {start} to {start + height - 1}")
         return self.by_ids(range(start, start + height))

@@ -10,7 +10,7 @@ import pyarrow as pa
 from qacrp_mpi.reading.features.table import Column, Counts, Table, check_cells, unnamed
 from qacrp_mpi.reading.limits import check_declared
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
-from qacrp_mpi.reading.objects.values import is_instance_of
+from qacrp_mpi.reading.objects.values import is_instance_of, is_missing
 from qacrp_mpi.reading.ordering import stable_text
 
 
@@ -81,12 +81,11 @@ def _objects(values: Sequence[object]) -> np.ndarray:
 def _pandas_table(frame: Any) -> Table:
     check_cells(*frame.shape)
     is_unnamed = frame.columns.tolist() == list(range(frame.shape[1]))
-    columns = [
-        unnamed(name, _series_cells(series))._replace(is_category=series.dtype.name == "category")
-        if is_unnamed
-        else Column(stable_text(name), _series_cells(series), is_category=series.dtype.name == "category")
-        for name, series in frame.items()
-    ]
+    columns = []
+    for name, series in frame.items():
+        cells = _series_cells(series)
+        column = unnamed(name, cells) if is_unnamed else Column(stable_text(name), cells)
+        columns += _spread(column._replace(is_category=series.dtype.name == "category"))
     index = frame.index
     if index.nlevels > 1 and all(index.names):  # as groupby leaves it
         levels = [Column(str(name), _series_cells(index.get_level_values(name))) for name in index.names]
@@ -109,18 +108,19 @@ def arrow_table(table: Any, form: str = "a data frame") -> Table:
     index_names = (table.schema.pandas_metadata or {}).get("index_columns", [])
     columns = []
     for name, cells in zip(table.column_names, table.columns, strict=True):
-        is_plain = pa.types.is_floating(cells.type) or (
-            pa.types.is_integer(cells.type) and not cells.null_count
-        )
-        values = (
-            _cells(cells.to_numpy())
-            if is_plain or pa.types.is_duration(cells.type)
-            else _objects(cells.to_pylist())
-        )
-        named = not name.startswith("__index_level_")
-        columns.append(Column(name, values, named, pa.types.is_dictionary(cells.type), name in index_names))
+        named, is_category = not name.startswith("__index_level_"), pa.types.is_dictionary(cells.type)
+        columns += _spread(Column(name, _arrow_cells(cells), named, is_category, name in index_names))
     columns.sort(key=lambda column: not column.is_index)
     return Table(form, table.num_rows, columns)
+
+
+def _arrow_cells(cells: Any) -> np.ndarray:
+    is_whole = pa.types.is_integer(cells.type) and not cells.null_count
+    if is_whole or pa.types.is_floating(cells.type) or pa.types.is_duration(cells.type):
+        return _cells(cells.to_numpy())
+    if pa.types.is_nested(cells.type):
+        return _objects(cells.to_numpy())
+    return _objects(cells.to_pylist())
 
 
 def node_attributes(graph: Any) -> list[Mapping[Any, Any]] | None:
@@ -141,18 +141,26 @@ def attribute_table(graph: Any, names: Sequence[str]) -> Table:
             known = sorted({str(key) for attributes in nodes for key in attributes})
             others = f", only {some_of(known)}" if known else ", nor any other"
             raise Unreadable(f"no node has the attribute {quoted(name)}{others}")
-        columns += _spread(name, values)
-    return Table("node attributes", len(nodes), columns, rows_go_by="order")
+        columns += _spread(Column(name, _objects(values)))
+    own_ids = list(graph) if is_instance_of(graph, "networkx", "Graph") else range(len(nodes))
+    return Table("node attributes", len(nodes), columns, ids=Column("", _objects(own_ids)))
 
 
-def _spread(name: str, values: list[Any]) -> list[Column]:
-    """A column, or one for each place where the values are vectors, as embeddings are."""
-    lengths = {len(value) if np.ndim(value) == 1 else None for value in values if value is not None}
-    if lengths == {None}:
-        return [Column(name, _objects(values))]
-    width = lengths.pop()
-    if lengths or not width:
-        raise Unreadable(f"the values of {quoted(name)} should be single, or vectors of one length")
-    check_cells(len(values), width)
-    array = np.array([np.full(width, np.nan) if value is None else value for value in values])
-    return [Column(f"{name} {place}", _cells(cells)) for place, cells in enumerate(array.T)]
+def _spread(column: Column) -> list[Column]:
+    """The column, or one for each place if it holds vectors, as embeddings are. A tuple is one value."""
+    if column.cells.dtype != object or not any(isinstance(cell, list | np.ndarray) for cell in column.cells):
+        return [column]
+    given = [row for row, cell in enumerate(column.cells) if not is_missing(cell)]
+    try:
+        vectors = np.array(column.cells[given].tolist(), dtype=np.float64)
+    except (TypeError, ValueError):
+        vectors = np.empty(0)
+    if vectors.ndim != 2:
+        raise Unreadable(
+            f"{quoted(column.name)} holds lists that are not equally many numbers; leave it out, "
+            "or pass it as a table headed node, feature, value"
+        )
+    check_cells(len(column.cells), vectors.shape[1])
+    places = np.full((vectors.shape[1], len(column.cells)), np.nan)
+    places[:, given] = vectors.T
+    return [Column(f"{column.name} {place}", cells) for place, cells in enumerate(places)]

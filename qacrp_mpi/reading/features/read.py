@@ -23,6 +23,8 @@ from qacrp_mpi.reading.features.texts import as_text, as_values
 from qacrp_mpi.reading.files.decoding import check_encoding
 from qacrp_mpi.reading.messages import Unreadable, quoted
 
+_TOTALS = {"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum"}
+
 
 def read_features(
     source: Any,
@@ -55,11 +57,10 @@ def read_features(
             table = file_table(name, encoding, remarks) if is_path else object_table(source)
         if not table.height:
             raise Unreadable("has no rows")
-        if attributes is not None and graph is not None:
-            asked = asked_kinds(rules, [column.name for column in table.columns])
-            node_of_row = _nodes_of_attributes(graph, graph_source, remarks)
+        if attributes is not None and graph is not None and graph.order is not None:
+            asked, node_of_row = asked_kinds(rules, [column.name for column in table.columns]), graph.order
         else:
-            table = as_long_table(table, remarks) or table
+            table = table if table.ids else as_long_table(table, remarks) or table
             graph, node_of_row, asked = _find_nodes(table, graph, rules, is_path, remarks)
         features = assemble(table, asked, node_of_row, graph.nodes, remarks)
         return graph, _with_remarks(features, table, name, remarks, has_links=bool(len(graph.source)))
@@ -87,22 +88,15 @@ def _graph_for(features: Features, graph: Graph | None, rules: Rules) -> Graph:
     return graph or graph_of_rows(range(height))[0]
 
 
-def _nodes_of_attributes(graph: Graph, graph_source: Any, remarks: Remarks) -> Ints:
-    if graph.order is not None:
-        return graph.order
-    own_ids = range(graph_source.vcount()) if hasattr(graph_source, "vcount") else list(graph_source)
-    return Matcher(graph, remarks).by_ids(own_ids)
-
-
 def _find_nodes(
     table: Table, graph: Graph | None, rules: Rules, is_file: bool, remarks: Remarks
 ) -> tuple[Graph, Ints, dict[str, str]]:
     """The graph, each row's node in it, and the kinds that the user gives the other columns."""
     matcher = graph and Matcher(graph, remarks)
     names = table.counts.names if table.counts else [column.name for column in table.columns]
-    asked = asked_kinds(rules, [*names, table.ids.name] if table.ids else names, by_name_only=True)
-    column = table.ids or take_ids(table, asked, matcher.count_nodes if matcher else None, remarks)
-    asked = asked_kinds(rules, [*names, table.ids.name] if table.ids else names)
+    names = [*names, table.ids.name] if table.ids else names
+    column = table.ids or take_ids(table, asked_kinds(rules, names, by_name_only=True), matcher, remarks)
+    asked = asked_kinds(rules, names)
     ids: Sequence[Hashable]
     if column is not None:
         ids = as_values(as_text(column.cells) if is_file else column.cells)
@@ -117,7 +111,12 @@ def _find_nodes(
         remarks.note(f"the rows are numbered from {table.first_number}")
     if graph and matcher:
         return graph, matcher.by_ids(ids), asked
-    return *graph_of_rows(ids), asked
+    graph, node_of_row = graph_of_rows(ids)
+    if column is not None:
+        remarks.caution_of_lookalikes("ids", graph.nodes)
+        if totals := _TOTALS.intersection(graph.nodes):
+            remarks.caution("a row that may sum the others up is clustered like them", *totals)
+    return graph, node_of_row, asked
 
 
 def _check_no_gaps(table: Table, ids: Sequence[Hashable], remarks: Remarks) -> None:
