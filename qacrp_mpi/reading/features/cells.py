@@ -1,5 +1,6 @@
 """Read a column's cells as numbers or as categories, and tell which they are."""
 
+import re
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -25,6 +26,7 @@ _OTHER_DATE = r"(?:\d\d?[-/.]\d\d?[-/.](?:\d\d)?\d\d|\d{4}[/.]\d\d?[/.]\d\d?)(?:
 _ACCOUNTANTS_MINUS = r"^\(([^()]*\d)\)$|^([\d.,]*\d)-$"
 _TRUTH = r"(?i)true|false"
 _FEW_STRAYS = 0.1
+_FIRST_CELLS = 20
 
 
 def _number_pattern(mark: str, other: str) -> str:
@@ -63,10 +65,8 @@ class CellReader:
         if kind is None and _are_codes(texts):
             self._remarks.note("numbers with leading zeros are taken as categories", column.name)
             return _categories(texts)
-        if not self._has_decimal_commas:
-            with suppress(pa.ArrowInvalid):
-                _floats(texts[:20])  # a cast is slow to fail
-                return self._finite(_floats(texts), column)
+        if not self._has_decimal_commas and (values := plain_numbers(texts)) is not None:
+            return self._finite(values, column)
         return self._read_words(column, texts, kind)
 
     def _read_words(self, column: Column, texts: Any, kind: str | None) -> Floats | Categories | None:
@@ -127,6 +127,19 @@ class CellReader:
         return np.where(infinite | np.isnan(values), np.nan, values + 0.0)  # one zero, and one NaN
 
 
+def plain_numbers(texts: Any) -> Floats | None:
+    """The quick way, for numbers as programs write them, and gaps. None if there is anything else."""
+    with suppress(pa.ArrowInvalid):
+        _floats(texts[:_FIRST_CELLS])  # a cast is slow to fail
+        return _floats(texts)
+    values, filled = np.full(len(texts), np.nan), np.flatnonzero(~matches(texts, NO_NUMBER))
+    with suppress(pa.ArrowInvalid):
+        _floats(take(texts, filled[:_FIRST_CELLS]))
+        values[filled] = _floats(take(texts, filled))
+        return values
+    return None
+
+
 def _floats(texts: Any) -> Floats:
     return values_of(pc.cast(texts, pa.float64()), np.float64)
 
@@ -145,7 +158,8 @@ def _mark_of(by_point: Bools, by_comma: Bools) -> str | None:
 
 def _are_codes(texts: Any) -> bool:
     """Postal codes and their like: digits of one length, some with a zero in front."""
-    if not matches(texts[:5], rf"\d\d\d+|{NO_VALUE}").all():
+    first = texts[:_FIRST_CELLS].to_pylist()  # most columns of numbers show at once that they are not
+    if any(re.fullmatch(r"\d\d?|.*\d[.,]\d.*", text) for text in first):
         return False
     filled = take(texts, np.flatnonzero(~matches(texts, NO_VALUE)))
     is_even = len(pc.binary_length(filled).unique()) == 1

@@ -41,26 +41,37 @@ def read_delimited(data: bytes, remarks: Remarks) -> Table:
     except Unreadable as error:  # its advice is about flags that apply only to the graph
         reason = "it is not clear what separates the cells; add a first line such as sep=;"
         raise Unreadable(reason, error.place) from None
-    if cursor.dialect.separator == " " and _has_even_tabs(data):
+    lines = _first_lines(data)
+    if cursor.dialect.separator == " " and _has_even_tabs(lines):
         cursor.dialect = Dialect("\t")
+    elif cursor.dialect.separator == "," and _has_only_decimal_commas(lines):
+        cursor.dialect = Dialect(" ")
     return _read(cursor, remarks)
 
 
-def _has_even_tabs(data: bytes) -> bool:
+def _first_lines(data: bytes) -> list[str]:
+    lines = data[:_JUDGED_BYTES].splitlines()[: -1 if len(data) > _JUDGED_BYTES else None]
+    return [line.decode() for line in lines[:_JUDGED_ROWS] if line.strip(b" ") and not line.startswith(b"#")]
+
+
+def _has_even_tabs(lines: list[str]) -> bool:
     """Tabs beside empty cells may pass for blanks, which would move the other cells out of their columns."""
-    lines = data[:_JUDGED_BYTES].splitlines()[:_JUDGED_ROWS]
-    lines = [
-        line
-        for line in lines[: -1 if len(data) > _JUDGED_BYTES else None]
-        if line.strip(b" ")[:1] not in b"#"
-    ]
-    tabs = {line.count(b"\t") for line in lines}
-    return len(tabs) == 1 and tabs != {0} and any(b"" in line.split(b"\t") for line in lines)
+    tabs = {line.count("\t") for line in lines}
+    return len(tabs) == 1 and tabs != {0} and any("" in line.split("\t") for line in lines)
+
+
+def _has_only_decimal_commas(lines: list[str]) -> bool:
+    """Whether a header without commas names as many columns as blanks make of the rows."""
+    rows = [line.split() for line in lines]
+    is_even = len(set(map(len, rows))) == 1 and "," not in lines[0]
+    return is_even and all(is_number(cell) for row in rows for cell in row if "," in cell)
 
 
 def _read(cursor: Cursor, remarks: Remarks) -> Table:
     sampled = take_sample(cursor).rows
-    rows = _without_titles([row for row in sampled if not _is_comment(row)], remarks)
+    rows = [row for row in sampled if not _is_comment(row)]
+    is_word2vec = len(rows) > 1 and _gives_size(rows[0], rows[1])
+    rows = _without_titles(rows[is_word2vec:], remarks)
     if not rows:
         raise Unreadable("is empty")
     top, header = rows[0], None
@@ -99,8 +110,15 @@ def _read(cursor: Cursor, remarks: Remarks) -> Table:
         if name:
             table.columns.append(Column(name, texts))
         elif pc.max(pc.binary_length(texts)).as_py():
-            table.columns.append(unnamed(index + 1, texts)._replace(is_index=bool(names) and index == 0))
+            table.columns.append(
+                unnamed(index + 1, texts)._replace(is_index=index == 0 and (is_word2vec or bool(names)))
+            )
     return table
+
+
+def _gives_size(row: Row, below: Row) -> bool:
+    """word2vec heads its ids and vectors with their number and length."""
+    return len(below.cells) > 2 and row.cells[0].isdigit() and row.cells[1:] == [str(len(below.cells) - 1)]
 
 
 def _is_comment(row: Row) -> bool:

@@ -1,18 +1,19 @@
 """A file of features, in whichever form, as a table."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
 
 from qacrp_mpi.reading.features.delimited import read_delimited, read_workbook
-from qacrp_mpi.reading.features.objects import arrow_table
-from qacrp_mpi.reading.features.table import Counts, Remarks, Table
+from qacrp_mpi.reading.features.objects import arrow_table, sparse_table
+from qacrp_mpi.reading.features.table import Counts, Remarks, Table, check_cells, unnamed
 from qacrp_mpi.reading.files.decoding import decode, refuse_binary
 from qacrp_mpi.reading.files.unpacking import load_bytes, refusing_damage, zip_kind
 from qacrp_mpi.reading.formats.detection import detect_format
-from qacrp_mpi.reading.listing import Request
 from qacrp_mpi.reading.messages import Unreadable
+from qacrp_mpi.reading.objects.sparse import load_npz
 
 _FORMS = "features need a table or a Matrix Market file"
 
@@ -21,8 +22,13 @@ def file_table(path: str, encoding: str | None, remarks: Remarks) -> Table:
     data = load_bytes(path)
     if data.startswith(b"PAR1"):
         return _read_parquet(data)
-    if zip_kind(data) == "xlsx":
+    container = zip_kind(data)
+    if container == "xlsx":
         return read_workbook(data, remarks)
+    if container == "npz":
+        return replace(sparse_table(load_npz(data)), rows_go_by="number")
+    if container is not None:
+        raise Unreadable(f"is an archive of a graph; {_FORMS}")
     data, assumptions = decode(data, encoding)
     for assumption in assumptions:
         remarks.note(assumption)
@@ -46,11 +52,22 @@ def _read_parquet(data: bytes) -> Table:
 
 
 def _read_matrix_market(data: bytes) -> Table:
-    from qacrp_mpi.reading.formats.matrix_market import read_matrix_market
+    from qacrp_mpi.reading.formats.matrix_market import parse_matrix_market
 
-    listing = read_matrix_market(data, Request(weighted=True, bipartite=True))
-    height = sum(str(node).startswith("left:") for node in listing.nodes)
-    names = [f"column {number}" for number in range(1, len(listing.nodes) - height + 1)]
-    values = np.ones(len(listing.source)) if listing.weight is None else listing.weight
-    counts = Counts(listing.source, (listing.target - height).astype(np.int32), values, names, named=False)
-    return Table("Matrix Market", height, [], counts, first_number=1)
+    entries, height, width, is_dense = parse_matrix_market(data)
+    rows, columns = entries.rows, entries.columns
+    values = np.ones(len(rows)) if entries.values is None else entries.values
+    if entries.mirrored:
+        twice = rows != columns
+        rows, columns = np.append(rows, columns[twice]), np.append(columns, rows[twice])
+        values = np.append(values, values[twice])
+    table = Table("Matrix Market", height, [], first_number=1)
+    if is_dense:
+        check_cells(height, width)
+        full = np.empty((width, height))
+        full[columns, rows] = values
+        table.columns = [unnamed(number, cells) for number, cells in enumerate(full, 1)]
+    else:
+        names = [f"column {number}" for number in range(1, width + 1)]
+        table.counts = Counts(rows, columns, values, names, named=False)
+    return table

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from qacrp_mpi.reading.features.cells import NO_NUMBER, NUMBER
+from qacrp_mpi.reading.features.cells import NO_NUMBER, NUMBER, plain_numbers
 from qacrp_mpi.reading.features.matching import Matcher
 from qacrp_mpi.reading.features.table import Column, Remarks, Table
 from qacrp_mpi.reading.features.texts import as_text, as_values, holds_numbers, matches
@@ -115,7 +115,8 @@ def _are_words(column: Column) -> bool:
     if holds_numbers(column.cells):
         return False
     # An even spread of the rows is enough to rule out the many columns that are plainly numbers.
-    if matches(as_text(column.cells[:: 1 + len(column.cells) // 20]), NUMBER).all():
+    spread = as_text(column.cells[:: 1 + len(column.cells) // 20])
+    if plain_numbers(spread) is not None or matches(spread, f"{NUMBER}|{NO_NUMBER}").all():
         return False
     others = matches(as_text(column.cells), f"{NUMBER}|{NO_NUMBER}")
     return bool(2 * others.sum() < len(others))

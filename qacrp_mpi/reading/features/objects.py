@@ -60,6 +60,7 @@ def _array_table(source: Any) -> Table:
         columns = [Column(name, _cells(array[name])) for name in array.dtype.names]
     else:
         array = array[:, None] if array.ndim == 1 else array
+        array = array.astype(np.uint8) if array.dtype == bool else array
         _check_real(array, "biufOUSTM")
         check_cells(*array.shape)
         columns = [unnamed(number, _cells(cells)) for number, cells in enumerate(array.T)]
@@ -67,7 +68,7 @@ def _array_table(source: Any) -> Table:
 
 
 def _cells(array: np.ndarray) -> np.ndarray:
-    if array.dtype.kind in "iuf":
+    if array.dtype.kind in "biuf":
         return array
     if array.dtype.kind == "m":
         return array / np.timedelta64(1, "s")
@@ -115,7 +116,7 @@ def arrow_table(table: Any, form: str = "a data frame") -> Table:
 
 
 def _arrow_cells(cells: Any) -> np.ndarray:
-    is_whole = pa.types.is_integer(cells.type) and not cells.null_count
+    is_whole = (pa.types.is_integer(cells.type) or pa.types.is_boolean(cells.type)) and not cells.null_count
     if is_whole or pa.types.is_floating(cells.type) or pa.types.is_duration(cells.type):
         return _cells(cells.to_numpy())
     if pa.types.is_nested(cells.type):

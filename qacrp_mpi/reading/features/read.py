@@ -92,7 +92,7 @@ def _find_nodes(
     table: Table, graph: Graph | None, rules: Rules, is_file: bool, remarks: Remarks
 ) -> tuple[Graph, Ints, dict[str, str]]:
     """The graph, each row's node in it, and the kinds that the user gives the other columns."""
-    matcher = graph and Matcher(graph, remarks)
+    matcher = Matcher(graph, remarks) if graph else None
     names = table.counts.names if table.counts else [column.name for column in table.columns]
     names = [*names, table.ids.name] if table.ids else names
     column = table.ids or take_ids(table, asked_kinds(rules, names, by_name_only=True), matcher, remarks)

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from qacrp_mpi.base.arrays import Bools, Ints
 from qacrp_mpi.reading.objects.values import is_missing
 from qacrp_mpi.reading.ordering import stable_text
-from qacrp_mpi.reading.tables.buffers import values_of
+from qacrp_mpi.reading.tables.buffers import take, values_of
 
 
 def text_array(texts: Sequence[str]) -> Any:
@@ -28,6 +28,8 @@ def as_text(cells: Any) -> Any:
     """Any column as text, in which a missing value is empty."""
     if not isinstance(cells, np.ndarray):
         return cells
+    if cells.dtype == bool:
+        return take(text_array(["False", "True"]), cells)
     return text_array(["" if value is None else stable_text(value).strip() for value in as_values(cells)])
 
 
