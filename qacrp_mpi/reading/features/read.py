@@ -101,7 +101,7 @@ def _find_nodes(
     if column is not None:
         ids = as_values(as_text(column.cells) if is_file else column.cells)
         if table.ids is None:
-            remarks.note("the ids are in " + (quoted(column.name) if not column.is_index else "the index"))
+            remarks.note("the ids are in " + ("the index" if column.name == "index" else quoted(column.name)))
         _check_no_gaps(table, ids, remarks)
     elif graph and matcher:
         return graph, matcher.without_ids(table), asked

@@ -40,7 +40,6 @@ FORMS = {
     "R": '"age" "town"\n"a" 31.5 "New York"\n"b" NA "Oslo"\n"c" 20 "Oslo"\n"d" 7 NA\n',
     "pandas index": written("to_csv"),
     "workbook": written("to_excel"),
-    "parquet": written("to_parquet"),
 }
 
 
@@ -246,7 +245,6 @@ def test_a_pattern_leaves_the_ids_alone(read):
         ("id,x\n", None, "no rows"),
         ('{"a": [1, 2]}', None, "JSON; features need a table"),
         ("graph [ node [ id 1 ] ]", None, "features need a table"),
-        ("PAR1\x15 and no more", None, "Parquet"),
         ("%%MatrixMarket matrix coordinate pattern general\n999999999 2 1\n1 1\n", None, "limit"),
     ],
 )

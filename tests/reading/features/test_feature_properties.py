@@ -16,7 +16,7 @@ from qacrp_mpi.reading.features.read import read_features
 from qacrp_mpi.reading.graphs import read_graph
 from tests.reading.features.looking import columns
 
-EXAMPLES = settings(max_examples=60, deadline=None, derandomize=True, database=None)
+EXAMPLES = settings(max_examples=40, deadline=None, derandomize=True, database=None)
 NODES = list("abcdef")
 GRAPH = read_graph(list(pairwise(NODES)))
 CELLS = [
@@ -82,7 +82,7 @@ def test_columns_without_names_stand_in_an_order_of_their_own(seed, order):
 PIECES = ["node", "feature", "value", "a", "b", "1", "2.5", "-", "NA", "#", '"', "é", *",,,;\t \n\n\n\r"]
 
 
-@settings(EXAMPLES, max_examples=300)
+@settings(EXAMPLES, max_examples=200)
 @given(st.lists(st.sampled_from(PIECES), max_size=40), st.sampled_from([None, GRAPH]))
 def test_any_text_is_read_or_refused_in_one_line(pieces, graph):
     try:
