@@ -1,18 +1,18 @@
-"""Find the groups in a network, and how many there are.
+"""Find the groups in a network or a table, and how many there are.
 
 The names in `__all__` are the public interface; every submodule is internal.
 """
 
 from typing import TYPE_CHECKING, Any
 
-from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.errors import ClusteringWarning, InputError
 from qacrp_mpi.base.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from qacrp_mpi.api import cluster, load, score
     from qacrp_mpi.result import Result
 
-__all__ = ["InputError", "Result", "__version__", "cluster", "load", "score"]
+__all__ = ["ClusteringWarning", "InputError", "Result", "__version__", "cluster", "load", "score"]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,85 +1,107 @@
 """The three functions of the library."""
 
 import contextlib
-import logging
 import os
 import pickle
-import signal
-import threading
-import warnings
-from collections.abc import Iterator
+from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, Unpack
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.graph import PARTITION_ROLES
 from qacrp_mpi.options import ModelOptions, Options, checked
+from qacrp_mpi.options.combinations import check_use
+from qacrp_mpi.options.keywords import taking, with_keywords
 from qacrp_mpi.result import Result, as_partition
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.run.observer import Observer
+from qacrp_mpi.run.caller import Caller
 
 
-class _Logged(Observer):
-    def note(self, text: str) -> None:
-        logging.getLogger("qacrp_mpi").info(text)
+@taking(Options)
+def cluster(
+    graph: Any = None, *, progress: bool = False, comm: Any = None, **options: Unpack[Options]
+) -> Result:
+    """Find the groups in a network or a table, and how many there are.
 
-    @contextlib.contextmanager
-    def hearing_ctrl_c(self) -> Iterator[None]:
-        """Python drops a KeyboardInterrupt that lands in a finalizer, and HDF5 and threads run many."""
+    What was read and assumed goes to the logger `qacrp_mpi`, at level INFO. What may make the answer a
+    wrong one is a `ClusteringWarning`. Data or an option that cannot be used raises `InputError`.
 
-        def interrupt(*_: object) -> None:
-            self.stop_reason = "Ctrl-C"
-            raise KeyboardInterrupt
+    Parameters
+    ----------
+    graph
+        A networkx or igraph graph, a SciPy sparse matrix, an edge array, a data frame or a path.
+        Leave it out to cluster the rows of `features` alone.
+    progress : True or False
+        Show the notes and the course of the search on standard error.
+    comm
+        An mpi4py communicator, all of whose ranks call this together. Rank 0's data and options count, and
+        every rank gets the result, or the same `InputError`. Any other error on one rank, Ctrl-C too,
+        aborts the MPI program, whose other ranks would wait for ever.
 
-        is_main = threading.current_thread() is threading.main_thread()
-        if not is_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            yield
-            return
-        signal.signal(signal.SIGINT, interrupt)
-        try:
-            yield
-        finally:
-            signal.signal(signal.SIGINT, signal.default_int_handler)
-        if self.stop_reason is not None:
-            raise KeyboardInterrupt
+    {options}
 
+    Partitions
+    ----------
+    `init`, `fixed` and `truth` take a `Result`, a mapping from node to group, a list of sets of nodes,
+    a label for each node in order, or the path of a `node,cluster` file.
 
-def cluster(graph: Any = None, *, comm: Any = None, **options: Unpack[Options]) -> Result:
-    """Find the groups in a network, and how many there are.
-
-    `graph` is a networkx graph, a SciPy sparse matrix, an edge array, a data frame or a path. Options are
-    the command line's flags with `_` for `-`; nothing is written unless `output` is given. What was read
-    and assumed goes to the logger `qacrp_mpi`, at level INFO.
-
-    With `comm`, an mpi4py communicator, all of its ranks call this together. Rank 0's graph and options
-    count, and every rank gets the result, or the same `InputError`. Any other error on one rank, Ctrl-C
-    too, aborts the MPI program, whose other ranks would wait for ever.
-
-    Raises `InputError`, a `ValueError`, for a graph or an option that cannot be used.
-
+    Examples
+    --------
     >>> import networkx as nx
     >>> result = cluster(nx.complete_bipartite_graph(8, 6), seed=1)
     >>> [sorted(nodes) for nodes in result.communities]
     [[0, 1, 2, 3, 4, 5, 6, 7], [8, 9, 10, 11, 12, 13]]
     """
-    from qacrp_mpi.run.driver import run_job
-
     if comm is not None and not (comm and hasattr(comm, "Idup") and comm.Is_intra()):
         raise InputError(f"comm must be an mpi4py intracommunicator that holds this process, not {comm!r}")
-    observer, ring = _Logged(), Ring(comm)
-    values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
     given = {
         name: as_partition(value) if name in PARTITION_ROLES else value for name, value in options.items()
     }
+    caller = _caller(graph, *given.values(), progress=bool(progress))
+    with caller.attending(), caller.hearing_ctrl_c() if comm is None else caller.holding_warnings():
+        return _cluster(graph, given, Ring(comm), caller)
+
+
+def _cluster(graph: Any, given: Mapping[str, Any], ring: Ring, caller: Caller) -> Result:
+    from qacrp_mpi.run.driver import run_job
+    from qacrp_mpi.run.suspicions import suspicions
+
+    values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
     with contextlib.closing(ring), ring.failing_together():
-        ring.from_root(lambda: values.update(checked(given)), also=TypeError)
-        with observer.hearing_ctrl_c() if comm is None else contextlib.nullcontext():
-            outcome = run_job(graph, values, ring, observer)
+        ring.from_root(lambda: values.update(_values(graph, given, Options, caller)), also=TypeError)
+        outcome = run_job(graph, values, ring, caller)
         if ring.size > 1:
             ring.from_root(lambda: _check_sendable(outcome))
         outcome = ring.share(outcome)
     assert outcome is not None
-    return Result(*outcome)
+    result = Result(*outcome)
+    if ring.rank == 0:
+        found = f"{counted(result.n_clusters, 'cluster')}, log p {result.log_prob:z,.1f}"
+        caller.note(
+            f"{'Finished' if result.finished else 'Stopped'} after {outcome[0].seconds:,.1f} s: {found}."
+        )
+        if not result.finished:
+            caller.warn("The search was stopped by --time-limit, so this is only the best answer so far.")
+        for text in suspicions(outcome[0]):
+            caller.warn(text)
+    return result
+
+
+def _caller(*given: Any, progress: bool = False) -> Caller:
+    """Among what was `given`, a path may look like a flag, and has to stay as it is."""
+    paths = [os.fsdecode(value) for value in given if isinstance(value, str | os.PathLike)]
+    return Caller(partial(with_keywords, names=paths), progress=progress)
+
+
+def _values(graph: Any, given: Mapping[str, Any], kind: type, caller: Caller) -> dict[str, Any]:
+    values = checked(given, kind)
+    caller.quiet = values["quiet"]
+    check_use(
+        given, values, caller.warn, has_graph=graph is not None, stores=values.get("output") is not None
+    )
+    return values
 
 
 def _check_sendable(outcome: object) -> None:
@@ -89,11 +111,22 @@ def _check_sendable(outcome: object) -> None:
         raise InputError(f"with comm=, nodes must be objects that pickle can send: {error}") from None
 
 
+@taking(ModelOptions)
 def score(graph: Any = None, labels: Any = None, **options: Unpack[ModelOptions]) -> float:
-    """log p(graph, partition): higher is better. α and τ are maximised over where they are "auto".
+    """log p(data, partition): higher is better. It is maximised over each value that is learned.
 
-    `labels` maps nodes to groups, or is a list of sets of nodes, or the path of a `node,cluster` file.
+    Parameters
+    ----------
+    graph
+        As `cluster` takes it. For a table alone, call `score(labels, features=table)`.
+    labels
+        A `Result`, a mapping from node to group, a list of sets of nodes, a label for each node in order,
+        or the path of a `node,cluster` file.
 
+    {options}
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> graph = nx.complete_bipartite_graph(8, 6)
     >>> sides = {node: node < 8 for node in graph}
@@ -106,7 +139,10 @@ def score(graph: Any = None, labels: Any = None, **options: Unpack[ModelOptions]
         graph, labels = None, graph
     if labels is None:
         raise TypeError("score() needs the labels to score")
-    return score_partition(graph, as_partition(labels), checked(options, ModelOptions), _Logged()).log_prob
+    caller = _caller(graph, labels, *options.values())
+    with caller.attending():
+        values = _values(graph, options, ModelOptions, caller)
+        return score_partition(graph, as_partition(labels), values, caller).log_prob
 
 
 def load(directory: str | os.PathLike[str]) -> Result:
@@ -120,4 +156,6 @@ def load(directory: str | os.PathLike[str]) -> Result:
     """
     from qacrp_mpi.storage.directory import load_run
 
-    return Result(load_run(Path(directory), lambda text: warnings.warn(text, stacklevel=5)), Path(directory))
+    caller = _caller(directory)
+    with caller.attending():
+        return Result(load_run(Path(directory), caller.warn), Path(directory))

@@ -1,18 +1,22 @@
 """The library. Run as a program, this file is a user's own MPI program."""
 
+import contextlib
+import io
 import logging
 import os
 import pickle
 import random
+import re
 import signal
 import sys
 import threading
+import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import pytest
 
-from qacrp_mpi import InputError, cluster, load, score
+from qacrp_mpi import ClusteringWarning, InputError, cluster, load, score
 from tests.processes import ROOT, mpiexec, run, wait_until
 
 GRAPH = nx.planted_partition_graph(3, 20, 0.5, 0.05, seed=1)
@@ -20,7 +24,8 @@ BRIEF = {"replicas": 3, "sweeps": 3}
 
 
 def test_importing_is_silent_and_a_call_starts_no_mpi_and_writes_nothing(tmp_path):
-    program = "import sys, qacrp_mpi; qacrp_mpi.cluster([(1, 2)]); assert 'mpi4py' not in sys.modules"
+    call = f"qacrp_mpi.cluster({list(GRAPH.edges)})"
+    program = f"import sys, qacrp_mpi; {call}; assert 'mpi4py' not in sys.modules"
     assert run(sys.executable, "-c", program, cwd=tmp_path) == (0, "", "")
     assert os.listdir(tmp_path) == []
 
@@ -62,6 +67,46 @@ def test_notes_go_to_the_logger(graph_file, caplog):
     with caplog.at_level(logging.INFO, "qacrp_mpi"):
         cluster(graph_file, **BRIEF)
     assert "200 nodes" in caplog.text
+
+
+@pytest.mark.parametrize("quiet", [False, True])
+def test_what_was_ignored_is_a_warning_at_the_callers_line(quiet, caplog):
+    graph = nx.les_miserables_graph()
+    with caplog.at_level(logging.INFO, "qacrp_mpi"), pytest.warns(ClusteringWarning) as heard:
+        score(graph, cluster(graph, quiet=quiet, **BRIEF), quiet=quiet)
+    unused = [each for each in heard if 'weights="auto"' in str(each.message)]
+    assert [each.filename for each in unused] == [__file__] * 2
+    assert "--" not in caplog.text
+    assert ("77 nodes" in caplog.text) != quiet
+
+
+def test_errors_name_keywords_and_leave_a_files_name_alone(tmp_path):
+    with pytest.raises(InputError, match="leave out weighted=True"):
+        cluster(GRAPH, weighted=True)
+    path = tmp_path / "run --weighted now.csv"
+    path.write_text("a,b\nb,c\n")
+    with pytest.raises(InputError, match=r"run --weighted now\.csv.* weighted=True"):
+        cluster(path, weighted=True)
+
+
+class Terminal(io.StringIO):
+    def isatty(self):
+        return True
+
+
+@pytest.mark.parametrize(
+    ("screen", "options", "shown"),
+    [
+        (io.StringIO, {"progress": True}, r"(?s)Read .*\nsweep 2/3  best log p [^\r]*Finished.*3 clusters.*"),
+        (Terminal, {"progress": True}, r"(?s).*\r\x1b\[K\[#+ +\] sweep 2/3.*\r\x1b\[KFinished.*"),
+        (Terminal, {"progress": True, "quiet": True}, ""),
+        (Terminal, {}, ""),
+    ],
+)
+def test_progress_fits_the_screen(screen, options, shown, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", screen())
+    cluster(GRAPH, **options, **BRIEF)
+    assert re.fullmatch(shown, sys.stderr.getvalue())
 
 
 @pytest.mark.parametrize("comm", ["world", 0, object()], ids=["text", "number", "object"])
@@ -140,6 +185,9 @@ def users_program():
             cluster(graph, comm=world, **options)
     with pytest.raises(InputError, match="intracommunicator"):
         cluster(GRAPH, comm=MPI.COMM_NULL)
+    with warnings.catch_warnings(action="error"), contextlib.suppress(ClusteringWarning):
+        cluster(GRAPH, comm=world, beam_width=5, **BRIEF)
+        assert world.rank > 0
     assert handlers == [signal.getsignal(number) for number in signal.valid_signals()]
     print("checked")
 

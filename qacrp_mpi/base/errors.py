@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class OutputError(OSError):
     """Results could not be written, as on a full disk. The last checkpoint is whole."""
+
+
+class ClusteringWarning(UserWarning):
+    """Something was ignored or guessed that may change the answer, or the answer itself is suspect."""

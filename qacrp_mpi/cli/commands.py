@@ -1,21 +1,24 @@
 """What the three commands do. Each imports what it needs late, since most of it is for rank 0 alone."""
 
 import math
+import os
 import shlex
+import subprocess
 from pathlib import Path
 from typing import Any
 
 from qacrp_mpi.base.text import flag, printable
 from qacrp_mpi.cli.console import Console
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.options import ModelOptions, checked
+from qacrp_mpi.options import ModelOptions, Options, checked
+from qacrp_mpi.options.combinations import check_use
 from qacrp_mpi.ring.exchange import Ring
 
 
 def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
     """Run the job on every rank, and return whether it finished."""
     source = values.pop("graph")
-    options = ring.from_root(lambda: checked(values))
+    options = ring.from_root(lambda: _checked(values, Options, source, console))
 
     from qacrp_mpi.run.driver import run_job
 
@@ -24,36 +27,49 @@ def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
 
         source, planted = example()
         options["truth"] = options["truth"] or planted
-    outcome: Any = run_job(source, options, ring, console, always_store=True)
+    with console.hushed(options["quiet"]):
+        outcome: Any = run_job(source, options, ring, console, always_store=True)
     return ring.from_root(lambda: _tell(outcome[0], outcome[1], options, console))
+
+
+def _checked(values: dict[str, Any], kind: type, graph: str | None, console: Console) -> dict[str, Any]:
+    options = checked(values, kind)
+    check_use(values, options, console.warn, has_graph=graph is not None, stores=True)
+    return options
 
 
 def _tell(run: Run, directory: Path, options: dict[str, Any], console: Console) -> bool:
     from qacrp_mpi.run.summary import describe
+    from qacrp_mpi.run.suspicions import suspicions
 
     folder = _as_argument(directory)
+    for text in suspicions(run):
+        console.warn(text)
     if not run.progress.finished:
         limited = options["time_limit"] < math.inf
         reason = console.stop_reason or ("the time limit" if limited else "a signal to another rank")
         change = "without --overwrite and with" if options["overwrite"] else "with"
-        console.note(f"Stopped by {reason}. To go on, repeat the command {change}: --resume -o {folder}")
+        console.say(f"Stopped by {reason}. To go on, repeat the command {change}: --resume -o {folder}")
     console.answer(f"{describe(run)}\nResults are in {folder}. For pictures: qacrp report {folder}")
     return run.progress.finished
 
 
 def _as_argument(path: Path) -> str:
     """A path as it can be pasted into a command."""
-    return printable(shlex.quote(f"./{path}" if str(path).startswith("-") else str(path)))
+    text = f"./{path}" if str(path).startswith("-") else str(path)
+    return printable(subprocess.list2cmdline([text]) if os.name == "nt" else shlex.quote(text))
 
 
 def score(values: dict[str, Any], console: Console) -> None:
     from qacrp_mpi.run.scoring import score_partition
 
     graph, clusters = values.pop("graph"), values.pop("clusters")
-    fit = score_partition(graph, clusters, checked(values, ModelOptions), console)
-    behind = {"alpha": fit.alpha, **fit.values}
-    spelt = (f"{flag(name) if name in values else name} {value!r}" for name, value in behind.items())
-    console.note(f"log p with {' '.join(spelt)}:")
+    options = _checked(values, ModelOptions, graph, console)
+    with console.hushed(options["quiet"]):
+        fit = score_partition(graph, clusters, options, console)
+        behind = {"alpha": fit.alpha, **fit.values}
+        spelt = (f"{flag(name) if name in values else name} {value!r}" for name, value in behind.items())
+        console.note(f"log p with {' '.join(spelt)}:")
     console.answer(f"{fit.log_prob:z.6f}")
 
 
@@ -62,7 +78,7 @@ def report(values: dict[str, Any], console: Console) -> None:
     from qacrp_mpi.storage.files import replace_file
 
     path = Path(values["directory"]) / REPORT
-    run = load_run(path.parent, console.note)
+    run = load_run(path.parent, console.warn)
 
     from qacrp_mpi.report.page import render
 

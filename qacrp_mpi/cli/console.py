@@ -3,51 +3,47 @@
 import contextlib
 import os
 import sys
-import time
+from collections.abc import Iterator
 
 from qacrp_mpi.base.errors import OutputError
 from qacrp_mpi.base.text import printable
+from qacrp_mpi.run.meter import Meter
 from qacrp_mpi.run.observer import Observer
-
-_BAR_WIDTH, _LOG_LINES, _LONGEST_SILENCE = 20, 5, 30.0
 
 
 class Console(Observer):
     def __init__(self, *, speaks: bool) -> None:
         super().__init__()
         self.speaks = speaks
-        self._on_terminal = os.isatty(2)
-        self._bar_showing = False
-        self._logged_share, self._logged_at = 0, self.began
+        self._meter = Meter(self._write, _columns if os.isatty(2) else None, escapes=os.name != "nt")
+
+    @contextlib.contextmanager
+    def hushed(self, quiet: bool) -> Iterator[None]:
+        """Surrounds a command. The error that may end it is told afterwards, and so is always heard."""
+        self.quiet = quiet
+        try:
+            yield
+        finally:
+            self.quiet = False
 
     def note(self, text: str) -> None:
-        self.clear()
+        if not self.quiet:
+            self.say(text)
+
+    def warn(self, text: str) -> None:
+        self.say(f"warning: {text}")
+
+    def say(self, text: str) -> None:
+        self._meter.clear()
         self._write(printable(text) + "\n")
 
     def step(self, sweeps_done: int, sweeps: int, log_prob: float, clusters: int) -> None:
-        now = time.monotonic()
-        stage = f"sweep {sweeps_done}/{sweeps}" if sweeps_done else "starting"
-        line = f"{stage}  best log p {log_prob:,.1f}  clusters {clusters:,}  {now - self.began:.0f} s"
-        if self._on_terminal:
-            filled = _BAR_WIDTH * sweeps_done // max(sweeps, 1)
-            bar = f"[{'#' * filled:<{_BAR_WIDTH}}] {line}"
-            with contextlib.suppress(OSError):  # the terminal may have gone
-                self._write("\r\x1b[K" + bar[: (os.get_terminal_size(2).columns or 80) - 1])
-            self._bar_showing = True
-            return
-        share = _LOG_LINES * sweeps_done // max(sweeps, 1)
-        if share > self._logged_share or now - self._logged_at > _LONGEST_SILENCE:
-            self._logged_share, self._logged_at = share, now
-            self._write(line + "\n")
-
-    def clear(self) -> None:
-        if self._bar_showing:
-            self._write("\r\x1b[K")
-            self._bar_showing = False
+        if not self.quiet:
+            self._meter.step(sweeps_done, sweeps, log_prob, clusters)
 
     def answer(self, text: str) -> None:
         """Print a command's result on standard output."""
-        self.clear()
+        self._meter.clear()
         try:
             _send(1, text + "\n")
         except BrokenPipeError:
@@ -61,10 +57,18 @@ class Console(Observer):
                 _send(2, text)
 
 
+def _columns() -> int:
+    with contextlib.suppress(OSError):  # the terminal may have gone
+        return os.get_terminal_size(2).columns or 80
+    return 80
+
+
 def _send(descriptor: int, text: str) -> None:
     """Write with no buffer: one that cannot be flushed spoils the exit status, and signals cannot use one."""
     stream = sys.__stdout__ if descriptor == 1 else sys.__stderr__
     if stream is not None:  # if it was closed from the start, its number now belongs to some file of ours
-        data = text.encode(stream.encoding, "backslashreplace")
+        data = text.encode(
+            (os.name == "nt" and os.device_encoding(descriptor)) or stream.encoding, "backslashreplace"
+        )
         while data:
             data = data[os.write(descriptor, data) :]

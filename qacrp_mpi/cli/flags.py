@@ -57,17 +57,23 @@ def parse(arguments: Sequence[str], *, speaks: bool) -> tuple[str, dict[str, Any
     elif command == "report":
         parser = _Parser("qacrp report", "Write DIR/report.html, which explains a run.", speaks=speaks)
         parser.add_argument("directory", metavar="DIR", help="a run's directory, finished or not")
+        parser.add_argument(
+            "--quiet", action="store_true", help="taken by every command; this one has no notes"
+        )
     else:
         parser = _Parser(
             "qacrp",
-            "Find the groups in a network, and how many there are.",
+            "Find the groups in a network or a table, and how many there are.",
             speaks=speaks,
             usage="%(prog)s [GRAPH] [options]",
             epilog=_EPILOG,
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
         parser.add_argument(
-            "graph", metavar="GRAPH", nargs="?", help="the network's file (default: an example)"
+            "graph",
+            metavar="GRAPH",
+            nargs="?",
+            help="the network's file (default: none with --features, else an example)",
         )
         parser.add_argument("--version", action="version", version=f"qacrp-mpi {VERSION}")
         parser.add_options(Options)

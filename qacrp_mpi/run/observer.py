@@ -9,6 +9,7 @@ class Observer:
 
     def __init__(self) -> None:
         self.began = time.monotonic()  # the time limit counts from here
+        self.quiet = False  # no notes and no steps are wanted, only warnings
         self.stop_reason: str | None = None  # set on any rank, from a signal handler too, to stop them all
 
     def note(self, text: str) -> None:

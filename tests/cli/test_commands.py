@@ -48,6 +48,16 @@ def test_score_and_report_work_on_a_runs_files_and_speak_once(graph_file, unbrok
     assert "<html" in (directory / "report.html").read_text()
 
 
+def test_quiet_leaves_warnings_errors_and_the_answer(tmp_path):
+    (tmp_path / "g.csv").write_text("from,to,weight\na,b,2\nb,c,3\n")
+    ended = qacrp("g.csv", "--quiet", "-o", "out", cwd=tmp_path).expect(0)
+    assert "--weights auto" in ended.said[0]
+    assert all(line.startswith("warning: ") for line in ended.said)
+    assert "in 3 nodes" in ended.out
+    (line,) = qacrp("score", "missing.csv", "x", "--quiet", cwd=tmp_path).expect(2).said
+    assert line.startswith("error: ")
+
+
 def test_the_version_is_printed_once():
     assert qacrp("--version", ranks=2).expect(0).out == f"qacrp-mpi {__version__}\n"
 

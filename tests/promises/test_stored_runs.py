@@ -116,5 +116,5 @@ def test_resuming_a_finished_run_gives_its_answer_back(name, stored):
 
 @pytest.mark.parametrize("name", ["pinned-stopped"])
 def test_a_stopped_run_still_refuses_other_settings(name, stored):
-    with pytest.raises(qacrp_mpi.InputError, match="--tau was auto"):
+    with pytest.raises(qacrp_mpi.InputError, match="tau was auto"):
         qacrp_mpi.cluster(output=stored, resume=True, tau=0.5, **RECORDS[name]["options"])

@@ -33,11 +33,11 @@ def stopped(resume, tmp_path):
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"seed": 8, "sweeps": 9}, "--sweeps was 6, and is now 9; --seed was 7, and is now 8"),
-        ({"replicas": 5}, "--replicas was 4, and is now 5"),
-        ({"tau": 0.5}, "--tau was auto, and is now 0.5"),
-        ({"paper": True}, "--paper was off, and is now on"),
-        ({"fixed": {"n1": "a"}}, "--fixed was not given"),
+        ({"seed": 8, "sweeps": 9}, "sweeps was 6, and is now 9; seed was 7, and is now 8"),
+        ({"replicas": 5}, "replicas was 4, and is now 5"),
+        ({"tau": 0.5}, "tau was auto, and is now 0.5"),
+        ({"paper": True}, "paper was off, and is now on"),
+        ({"fixed": {"n1": "a"}}, "fixed was not given"),
         ({"directed": True}, "undirected edges, and now has 200 nodes and"),
     ],
     ids=str,
@@ -78,7 +78,7 @@ def test_with_no_whole_checkpoint_nothing_is_touched(resume, stopped):
     for name in ("run.h5", "run.previous.h5"):
         (stopped / name).write_bytes((stopped / name).read_bytes()[:5000])
     before = contents(stopped)
-    with pytest.raises(InputError, match=r"run\.previous\.h5 is damaged .* --overwrite"):
+    with pytest.raises(InputError, match=r"run\.previous\.h5 is damaged .* overwrite=True"):
         resume()
     assert contents(stopped) == before
 

@@ -11,6 +11,7 @@ from qacrp_mpi import InputError
 from qacrp_mpi.base.text import flag
 from qacrp_mpi.cli.flags import parse
 from qacrp_mpi.options import ModelOptions, Options, checked, described
+from qacrp_mpi.options.combinations import check_use
 
 JUDGED_BY_A_READER = {"features", "feature_kinds", "columns", "encoding", "init", "fixed", "truth"}
 
@@ -92,3 +93,36 @@ def test_score_takes_a_graph_or_features_or_both(arguments, graph):
     assert (values["graph"], values["clusters"]) == (graph, "c")
     with pytest.raises(InputError, match="give GRAPH and CLUSTERS"):
         parse(["score", "c"], speaks=False)
+
+
+def told(given, **job):
+    said = []
+    check_use(given, checked(given), said.append, **{"has_graph": True, "stores": False} | job)
+    return " ".join(said)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"beam_width": 5}, "--beam-width has no effect without --method beam."),
+        ({"method": "sa", "gamma0": 1}, "--gamma0 has no effect with --method sa."),
+        ({"method": "gibbs", "beta0": 2}, "--beta0 has no effect with --method gibbs."),
+        (
+            {"method": "beam", "sweeps": 0, "replicas": 2},
+            "--replicas and --sweeps have no effect with --method beam.",
+        ),
+        ({"raw_ids": True}, "--raw-ids has no effect without --output."),
+        ({"feature_kinds": "a=id"}, "--feature-kinds has no effect without --features."),
+        ({"method": "sa", "gamma0": "auto", "beam_width": "100", "overwrite": False, "sweeps": 3}, ""),
+    ],
+)
+def test_an_option_that_does_nothing_is_pointed_out(given, words):
+    assert told(given) == words
+
+
+@pytest.mark.parametrize("given", [{"weights": "auto"}, {"directed": True}, {"ids": "name"}, {"links": "in"}])
+def test_an_option_of_the_graph_needs_a_graph(given):
+    with pytest.raises(InputError, match=f"{flag(*given)} needs a graph"):
+        told(given | {"features": "table.csv"}, has_graph=False)
+    assert told(given | {"features": "table.csv"}) == ""
+    assert told({"features": "table.csv", "encoding": "utf-8", "directed": False}, has_graph=False) == ""
