@@ -1,6 +1,7 @@
 """Delimited text and workbooks as a table of features: split in bulk where the lines are regular."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
@@ -77,7 +78,7 @@ def _read(cursor: Cursor, remarks: Remarks) -> Table:
         cells, lines = _split_by_row(cursor, width, header, remarks)
         table.place_of = lines.__getitem__
     else:
-        table.place_of = body.line_of
+        table.place_of = partial(_line_of_row, body, b" \t" if table.separator == " " else b"")
     table.height = _height(cells)
     for index, texts in enumerate(cells):
         name, texts = names[index] if names else "", texts[: table.height]
@@ -113,6 +114,11 @@ def _split_in_bulk(body: Span, dialect: Dialect, width: int, header: Row | None)
         return None
     columns = [pc.utf8_trim(column, PADDING) for column in columns]
     return None if _holds(columns[0], "^(?:[#%]|//)") else columns
+
+
+def _line_of_row(body: Span, blanks: bytes, row: int) -> int:
+    lines = enumerate(body.data[body.start :].splitlines(), body.first_line)
+    return [number for number, text in lines if text.strip(blanks)][row]
 
 
 def _holds(texts: Any, pattern: str) -> bool:

@@ -48,7 +48,9 @@ def _read_parquet(data: bytes) -> Table:
     import pyarrow.parquet
 
     with refusing_damage("Parquet file"):
-        return arrow_table(pyarrow.parquet.ParquetFile(pa.BufferReader(data)).read(), "Parquet")
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
+        check_cells(file.metadata.num_rows, file.metadata.num_columns)
+        return arrow_table(file.read(), "Parquet")
 
 
 def _read_matrix_market(data: bytes) -> Table:

@@ -235,6 +235,7 @@ def test_a_pattern_leaves_the_ids_alone(read):
         (PLAIN + "e,1,Oslo,Norway\n", None, "line 6: the row has 4 cells for 3 columns"),
         (PLAIN + 'e,1,"Oslo\nf,2,Rome\n', None, "line 6: a quote opens"),
         ("x y\n1 2\n3\n4 5\n", None, "line 3: the row has 1 cell"),
+        ("id\tx\na\t1\n\t\n\na\t2\n", None, "line 5: the id 'a' comes again"),
         ("id,x\na,-1\nb,2\n", "x=count", "'x' has the value -1"),
         ("id,x\na,1\nb,1\n", None, "constant or empty: 'x'"),
         ("node,feature,value\na,x,1\nb,x,red\n", None, "line 3: the value 'red' is not a count"),
