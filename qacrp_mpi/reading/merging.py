@@ -105,7 +105,8 @@ def _merge_repeats(
     mirrored = mirrored and (weight is None or coding.is_mirrored(keys, weight))
     if mirrored and request.count_repeats:  # a message and its reply are two events
         listing.remarks.append("every edge is given both ways, and the rows of both ways are counted")
-    if mirrored and not request.count_repeats:
+        mirrored = False
+    if mirrored:
         kept = keys <= coding.reversed(keys)
         listed -= len(keys) - int(kept.sum())
         keys, weight = keys[kept], None if weight is None else weight[kept]

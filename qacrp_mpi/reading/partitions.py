@@ -24,7 +24,7 @@ _SHARED_TEXT = -1
 def read_partition(
     source: Any, graph: Graph, *, role: Role, encoding: str | None = None
 ) -> tuple[Partition, tuple[str, ...]]:
-    """Read a file, a mapping, a pandas Series or frame, a list of sets, or one label for each of 0..N−1.
+    """Read a file, a mapping, a pandas Series or frame, a list of sets, or one label for each node.
 
     "score" and "init" need every node and no other, "fixed" may leave nodes out, and "truth" needs only some
     overlap with the graph. Returns the partition, and notes on what was assumed or left out.
@@ -43,7 +43,7 @@ def read_partition(
         if is_path:
             grouping = read_group_file(load_bytes(name), encoding, finder.by_text)
         else:
-            grouping = _group_object(source, finder)
+            grouping = _group_object(source, finder, graph.order)
         labels, unknown = _match(grouping, finder, by_text_only=is_path)
         missing = [node for node, label in zip(graph.nodes, labels, strict=True) if label is None]
         remarks = [*grouping.remarks, *_check_cover(role, unknown, missing, len(labels))]
@@ -80,7 +80,7 @@ class NodeFinder:
         return index
 
 
-def _group_object(source: Any, finder: NodeFinder) -> Grouping:
+def _group_object(source: Any, finder: NodeFinder, order: Ints | None) -> Grouping:
     if is_instance_of(source, "pandas", "DataFrame"):
         return _group_frame(source)
     if isinstance(source, Mapping) or is_instance_of(source, "pandas", "Series"):
@@ -89,20 +89,34 @@ def _group_object(source: Any, finder: NodeFinder) -> Grouping:
         kinds = "a path, a mapping from node to group, a list of sets or a sequence of labels"
         raise Unreadable(f"should be {kinds}, not {type(source).__name__}")
     items = source.tolist() if isinstance(source, np.ndarray) else list(source)
-    count = len(finder.nodes)
+    return _group_items(items, finder) or _group_labels(items, finder, order, isinstance(source, Set))
+
+
+def _group_items(items: list[Any], finder: NodeFinder) -> Grouping | None:
     # As many pairs as nodes cannot be groups of two.
-    if len(items) == count and all(isinstance(item, tuple) and len(item) == 2 for item in items):
+    if len(items) == len(finder.nodes) and all(isinstance(item, tuple) and len(item) == 2 for item in items):
         return Grouping([Membership(node, group, None) for node, group in items])
     if items and all(isinstance(item, Set | list | tuple | range | np.ndarray) for item in items):
         members = [Membership(node, index, None) for index, nodes in enumerate(items) for node in nodes]
         return Grouping(members, named=False)
-    if isinstance(source, Set) or any(str(index) not in finder.by_text for index in range(count)):
+    return None
+
+
+def _group_labels(labels: list[Any], finder: NodeFinder, order: Ints | None, is_set: bool) -> Grouping:
+    """Label i is for the node i where the nodes are 0 to N−1, and otherwise for the caller's i-th node."""
+    count = len(finder.nodes)
+    are_numbered = all(str(index) in finder.by_text for index in range(count))
+    if is_set or (order is None and not are_numbered):
         raise Unreadable(
             "a sequence of labels needs the nodes to be 0 to N−1; pass a mapping from node to group"
         )
-    if len(items) != count:
-        raise Unreadable(f"has {counted(len(items), 'label')} for {counted(count, 'node')}")
-    return Grouping([Membership(node, group, None) for node, group in enumerate(items)])
+    if len(labels) != count:
+        raise Unreadable(f"has {counted(len(labels), 'label')} for {counted(count, 'node')}")
+    nodes = range(count) if are_numbered or order is None else [finder.nodes[at] for at in order.tolist()]
+    members = [Membership(node, group, None) for node, group in zip(nodes, labels, strict=True)]
+    if are_numbered and order is not None and (order != np.arange(count)).any():
+        return Grouping(members, ("label i is for the node i, though the graph lists them in another order",))
+    return Grouping(members)
 
 
 def _group_frame(frame: Any) -> Grouping:

@@ -11,6 +11,7 @@ import scipy.sparse
 
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.reading.graphs import read_graph
+from qacrp_mpi.reading.partitions import read_partition
 from tests.reading.reading import contents, drawn, read, typed_edges
 
 
@@ -125,6 +126,14 @@ def test_the_callers_order_is_kept_apart_from_the_graph(tmp_path):
     assert read_graph(list(forward.edges)).order is None
     text = "graph [ edge [ source 1 target 2 ] node [ id 2 ] node [ id 1 ] ]"
     assert read(tmp_path, text).order.tolist() == [1, 0]
+
+
+def test_a_sequence_of_labels_follows_the_callers_order_unless_nodes_are_numbered():
+    partition, notes = read_partition([0, 1, 1], read_graph(nx.path_graph("cab")), role="init")
+    assert (partition.groups.tolist(), notes) == ([1, 1, 0], ())
+    partition, notes = read_partition([0, 1, 1], read_graph(nx.path_graph([2, 0, 1])), role="init")
+    assert partition.groups.tolist() == [0, 1, 1]
+    assert "another order" in notes[0]
 
 
 def test_a_graph_that_is_read_again_keeps_its_types_and_order():

@@ -13,6 +13,7 @@ from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.partitions import read_partition
 from qacrp_mpi.reading.tables import bulk, edges
 from tests.reading.reading import contents, edges_of, read, write
+from tests.reading.test_attributes import SOURCES, network
 from tests.reading.writers import BINARY, SPELLINGS, written
 
 TABLES = ["commas", "bare commas", "quoted", "semicolons", "tabs", "spaces", "networkx", "pandas", "gephi"]
@@ -83,6 +84,17 @@ def test_damage_gives_a_sound_graph_or_one_clear_line(tmp_path, spelling):
             assert len(set(nodes)) == len(nodes)
             assert all(weight is None or 0 < weight < np.inf for weight in weights.values())
     assert refusals
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", ["graphml", "gexf", "gml", "pajek", "gdf"])
+def test_damage_to_names_and_types_is_survived(tmp_path, kind):
+    rng, content = random.Random(kind), SOURCES[kind](network(), tmp_path / "clean").read_bytes()
+    options = {"ids": "name", "relation": "relation", "any_unit": True}
+    results = [outcome(write(tmp_path, damaged(content, rng)), **options) for _ in range(150)]
+    graphs = [result[0] for result in results if not isinstance(result, str)]
+    assert 0 < len(graphs) < len(results)
+    assert all(len(set(nodes)) == len(nodes) and all(nodes) for nodes, _, _ in graphs)
 
 
 def test_a_damaged_partition_is_whole_or_refused(tmp_path):

@@ -68,10 +68,9 @@ def all_of(data: bytes) -> Span:
 
 
 def first_lines(data: bytes, size: int, start: int = 0) -> bytes:
-    """Whole lines from `start` on, for about `size` bytes."""
-    last = LINE.match(data, min(len(data), start + size))
-    assert last
-    return data[start : last.end()]
+    """Whole lines from `start` on, as many as fit in `size` bytes."""
+    piece = data[start : start + size]
+    return piece if start + size >= len(data) else piece[: 1 + max(piece.rfind(b"\n"), piece.rfind(b"\r"))]
 
 
 def with_plain_line_ends(data: bytes) -> bytes:

@@ -11,7 +11,8 @@ _HEAD_BYTES = 1 << 16
 _COMMENTS = rb"(?:\s++|[%#][^\r\n]*+)*+"
 _C_COMMENTS = rb"(?:\s++|//[^\r\n]*+|/\*(?s:.*?)\*/)*+"
 _GML_FIELD = rb'(?!graph\s*\[)[a-z]\w*+[ \t]++(?:"[^"]*+"|[^\r\n]*+)'
-_PAJEK_SECTION = rb"\*[ \t]*(?:vertices\b|(?:links|edges|arcs)[ \t]*+(?:\d*+[ \t]*+[\r\n]|:))"
+_PAJEK_LINKS = rb"(?:links|edges|arcs)(?:[ \t]++\d++)?" + _COMMENTS + rb"\d++[ \t]++\d++\s"
+_PAJEK_SECTION = rb"\*[ \t]*(?:vertices\b|" + _PAJEK_LINKS + rb")"
 _DIMACS_PROBLEMS = rb"edges?|col|clq|sp|max|min|asn|mat|tw|td|tdp|ds|vc|cep"
 _SIGNATURES = {
     "mtx": rb"(?:\s++|[%#](?!%*[ \t]*MatrixMarket)[^\r\n]*+)*+%+[ \t]*MatrixMarket\b",

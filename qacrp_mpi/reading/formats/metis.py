@@ -11,7 +11,7 @@ from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.reading.edge_keys import EdgeKeys, merge
 from qacrp_mpi.reading.files.decoding import line_at
 from qacrp_mpi.reading.files.lines import are_node_numbers, first_lines, numbered_nodes, with_plain_line_ends
-from qacrp_mpi.reading.limits import check_declared
+from qacrp_mpi.reading.limits import MAX_NODES, check_declared
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.weights import check_weights
@@ -23,7 +23,8 @@ _HEADER = re.compile(
 _NUMBER = re.compile(rb"[+-]?(?:\d++\.?\d*+|\.\d++)(?:[eE][+-]?\d++)?")
 _COMMENT_MARKS = (b"%", b"#")
 _SAMPLE_BYTES = 1 << 14
-_EXTENSIONS = (".graph", ".metis", ".chaco")
+_FEW_ROWS = 5  # so few may match the first number by chance
+_EXTENSIONS = (".graph", ".chaco")
 
 
 class _Header(NamedTuple):
@@ -52,20 +53,31 @@ def read_metis(data: bytes, request: Request) -> Listing:
 
 
 def looks_like_metis(data: bytes, extension: str) -> bool:
-    """Rows that no table would have are enough. Others must make a whole, symmetric graph."""
+    """A file that falls short of METIS is claimed too, to be refused, if it is no likelier to be a table."""
     header = _read_header(data)
-    if header is None or not header.edges:
-        return header is not None and extension == ".metis"
+    if header is None or extension == ".metis":
+        return header is not None
     widths = _sampled_widths(data, header)
-    if widths is None:
-        return extension == ".metis"
-    is_ragged = len(widths) > 1 and (1 in widths or max(widths) > max(3, header.width))
-    if extension == ".metis" or (is_ragged and extension in _EXTENSIONS):
-        return True
-    most_rows = min(header.nodes, len(data))
-    if re.compile(rb"(?:%b[^\r\n]++){%d}+" % (_GAP, most_rows + 1)).match(data, header.end):
+    if widths is None or not header.edges:
         return False
-    return is_ragged or _is_whole(data, header)
+    is_named = extension in _EXTENSIONS
+    # A table has two ends in every row, and perhaps a weight.
+    is_ragged = len(widths) > 1 and (1 in widths or max(widths) > max(3, header.width))
+    if _has_rows(data, header, header.nodes + 1):
+        return is_ragged and is_named
+    return is_ragged or _has_a_row_for_each_node(data, header, widths, is_named) or _is_whole(data, header)
+
+
+def _has_a_row_for_each_node(data: bytes, header: _Header, widths: set[int], is_named: bool) -> bool:
+    """Under a line of counts, a table would have a row for each edge."""
+    is_telling = widths != {header.width} and header.nodes != header.edges
+    return is_telling and (is_named or header.nodes > _FEW_ROWS) and _has_rows(data, header, header.nodes)
+
+
+def _has_rows(data: bytes, header: _Header, count: int) -> bool:
+    """Whether at least so many rows follow, without reading past them."""
+    rows = rb"(?:%b[^\r\n]++){%d}+" % (_GAP, min(count, MAX_NODES + 1))
+    return bool(re.compile(rows).match(data, header.end))
 
 
 def _is_whole(data: bytes, header: _Header) -> bool:

@@ -15,6 +15,7 @@ from qacrp_mpi.reading.weights import is_number
 
 _SAMPLE_BYTES = 1 << 14
 _USUAL_INTERACTIONS = {"pp", "pd", "pr", "rc", "cr", "gl", "pm", "mp", "interacts", "interacts with"}
+_WORDS = re.compile(r"[^\W\d][\w\- ]*")
 _HEADING = re.compile(r"(?i)(?:interaction|relation(?:ship)?|edge)?[ _]?(?:type)?|target|to|node_?[2b]")
 
 
@@ -47,14 +48,28 @@ def looks_like_sif(data: bytes, extension: str) -> bool:
     """Three words on every line may be any table, so these need the extension."""
     rows = [cells for _, cells in _rows(first_lines(data, _SAMPLE_BYTES))]
     linked = [cells for cells in rows if len(cells) > 2]
-    if not linked or _HEADING.fullmatch(linked[0][1]):
-        return extension == ".sif" and all(len(cells) == 1 for cells in rows)
-    types = {cells[1] for cells in linked}
-    if extension == ".sif":
-        are_weights = all(is_number(cells[2]) and not is_number(cells[0]) for cells in linked)
-        return not are_weights
-    widths = set(map(len, rows))
-    return types <= _USUAL_INTERACTIONS and len(widths) > 1 and 2 not in widths
+    widths, types = set(map(len, rows)), [cells[1] for cells in linked]
+    if not linked or (_HEADING.fullmatch(types[0]) and types[0] not in types[1:]):
+        return extension == ".sif" and widths <= {1}
+    if extension == ".sif":  # unless it is a weighted edge list
+        return not all(is_number(cells[2]) and not is_number(cells[0]) for cells in linked)
+    return len(widths) > 1 and 2 not in widths and _are_interactions(linked)
+
+
+def _are_interactions(rows: list[list[str]]) -> bool:
+    """Cytoscape's usual words; or a few words that are never nodes, between nodes that recur."""
+    sources, types = {cells[0] for cells in rows}, {cells[1] for cells in rows}
+    targets = {cell for cells in rows for cell in cells[2:]}
+    if types <= _USUAL_INTERACTIONS:
+        return True
+    are_words = all(map(_WORDS.fullmatch, types)) and not re.search("[,;|]", "".join(sources | targets))
+    are_few = 2 * len(types) <= len(rows) and not types & (sources | targets)
+    return (
+        are_words
+        and are_few
+        and 2 * len(sources & targets) >= len(sources)
+        and not all(map(is_number, targets))
+    )
 
 
 def _rows(data: bytes) -> Iterator[tuple[int, list[str]]]:

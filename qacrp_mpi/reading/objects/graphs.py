@@ -96,18 +96,24 @@ def _list_array(table: np.ndarray, request: Request) -> Listing:
         return _list_columns("an edge array", [table[name] for name in table.dtype.names], request)
     if request.format == "adjacency":
         return list_dense(table, request)
-    is_square = table.ndim == 2 and len(table) == table.shape[1] and table.dtype.kind in "biuf"
-    if is_square and request.format is None and not request.columns.ends:
-        if len(table) > 3 or table.dtype.kind == "b":
-            return list_dense(table, request)
-        if len(table) == 3 and looks_like_adjacency(table):
-            raise Unreadable("may be a matrix or three edges; give format='adjacency' or format='edges'")
+    if request.format is None and not request.columns.ends and _is_matrix(table):
+        return list_dense(table, request)
     if table.ndim != 2 or (table.shape[1] not in (2, 3) and not request.columns.ends):
         raise Unreadable(
             f"an edge array has shape (E, 2) or (E, 3), not {table.shape}; "
             "transpose it, choose its columns, or give format='adjacency' for a matrix"
         )
     return _list_columns("an edge array", list(table.T), request)
+
+
+def _is_matrix(table: np.ndarray) -> bool:
+    if table.ndim != 2 or len(table) != table.shape[1] or table.dtype.kind not in "biuf":
+        return False
+    if len(table) > 3 or table.dtype.kind == "b":
+        return True
+    if len(table) == 3 and looks_like_adjacency(table):
+        raise Unreadable("may be a matrix or three edges; give format='adjacency' or format='edges'")
+    return False
 
 
 def _list_columns(kind: str, columns: Sequence[Any], request: Request) -> Listing:
