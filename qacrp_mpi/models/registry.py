@@ -19,6 +19,8 @@ class Model(NamedTuple):
 
 MODELS = {
     "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
+    "blocks": Model("blocks.corrected"),
+    "irm": Model("blocks.relational"),
 }
 
 

@@ -1,0 +1,158 @@
+"""The edges between each pair of tables, which both block models count.
+
+A line is a table packed with a kind. Its cell at another table holds the ends of that kind whose edges lead
+there. All cells are laid out while that takes no more room than a hash table of those that are not 0, so
+memory follows the number of edges.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
+from qacrp_mpi.models.blocks.ends import Kinds, Rows, amount_of
+
+_ALWAYS_LAID_OUT, _LAID_OUT_PER_END = 1 << 19, 4  # cells
+_FREE = -1
+
+
+class Cells(NamedTuple):
+    """Two tables follow the search's: `capacity` stands for the moving row itself, the next for a new one."""
+
+    kinds: Kinds
+    capacity: int
+    keys: Longs  # line · width + table, or _FREE; empty if all cells are laid out
+    values: Floats  # beside the keys, or by key
+
+
+class Census(NamedTuple):
+    """The cells that have edges, each once, in no particular order."""
+
+    tables: Ints
+    others: Ints
+    edges: Floats
+
+
+@inlined
+def width(cells: Cells) -> int:
+    return cells.capacity + 2
+
+
+@inlined
+def line_of(cells: Cells, table: int, kind: int) -> int:
+    return table << cells.kinds.shift | kind
+
+
+@inlined
+def unpacked(cells: Cells, line: int) -> tuple[int, int]:
+    return line >> cells.kinds.shift, line & ((1 << cells.kinds.shift) - 1)
+
+
+def cells_of(rows: Rows, kinds: Kinds, seating: Ints, capacity: int) -> Cells:
+    every_cell = (capacity + 2) ** 2 << kinds.shift
+    if every_cell <= max(_ALWAYS_LAID_OUT, _LAID_OUT_PER_END * len(rows.ends)):
+        cells = Cells(kinds, capacity, np.empty(0, np.int64), np.zeros(every_cell))
+    else:
+        slots = 1 << (3 * len(rows.ends) // 2 + 1).bit_length()
+        cells = Cells(kinds, capacity, np.full(slots, _FREE), np.zeros(slots))
+    _fill(cells, rows, seating)
+    return cells
+
+
+@kernel
+def _fill(cells: Cells, rows: Rows, seating: Ints) -> None:
+    for node in range(len(rows.starts) - 1):
+        table = whole(seating[node])
+        for entry in range(rows.starts[node], rows.starts[node + 1]):
+            other, kind = unpacked(cells, whole(rows.ends[at(entry)]))
+            add(cells, line_of(cells, table, kind), whole(seating[at(other)]), amount_of(rows, entry))
+
+
+@inlined
+def _home(keys: Longs, key: int) -> int:
+    return whole(at(key) * at(0x9E3779B97F4A7C15) >> at(32)) & (len(keys) - 1)
+
+
+@inlined
+def _slot(keys: Longs, key: int) -> int:
+    slot = _home(keys, key)
+    while keys[at(slot)] != key and keys[at(slot)] != _FREE:
+        slot = (slot + 1) & (len(keys) - 1)
+    return slot
+
+
+@inlined
+def count(cells: Cells, line: int, table: int) -> float:
+    key = line * width(cells) + table
+    return cells.values[at(_slot(cells.keys, key) if len(cells.keys) else key)]
+
+
+@inlined
+def add(cells: Cells, line: int, table: int, amount: float) -> None:
+    key = line * width(cells) + table
+    if len(cells.keys):
+        _add_hashed(cells.keys, cells.values, key, amount)
+    else:
+        cells.values[at(key)] += amount
+
+
+@called
+def _add_hashed(keys: Longs, values: Floats, key: int, amount: float) -> None:
+    slot, mask = _slot(keys, key), len(keys) - 1
+    keys[slot] = key
+    values[slot] += amount
+    if values[slot]:
+        return
+    # A key that was pushed past the freed slot moves back, or a search would stop short of it.
+    later = (slot + 1) & mask
+    while keys[later] != _FREE:
+        if (later - _home(keys, keys[later])) & mask >= (later - slot) & mask:
+            keys[slot], values[slot] = keys[later], values[later]
+            slot = later
+        later = (later + 1) & mask
+    keys[slot], values[slot] = _FREE, 0.0
+
+
+@kernel
+def copy_line(cells: Cells, line: int, target: Floats) -> None:
+    for table in range(cells.capacity):
+        target[table] = count(cells, line, table)
+
+
+def census_of(cells: Cells) -> Census:
+    slots = np.flatnonzero(cells.values != 0)
+    census = Census(np.empty(len(slots), np.int32), np.empty(len(slots), np.int32), np.empty(len(slots)))
+    found = _list_once(cells, slots, census)
+    return Census(census.tables[:found], census.others[:found], census.edges[:found])
+
+
+@kernel
+def _list_once(cells: Cells, slots: Longs, census: Census) -> int:
+    found, directed = 0, cells.kinds.directed
+    for slot in slots:
+        line, other = divmod(cells.keys[slot] if len(cells.keys) else slot, width(cells))
+        table, kind = unpacked(cells, line)
+        census.tables[found], census.others[found] = table, other
+        census.edges[found] = cells.values[slot] / (2 if table == other and not directed else 1)
+        found += kind & 1 == 0 if directed else table <= other
+    return found
+
+
+def favourites_of(cells: Cells) -> Ints:
+    """For each line, the other table with which it has most edges, or its own if it has none."""
+    lines = (cells.capacity + 2) << cells.kinds.shift
+    favourites = np.arange(lines, dtype=np.int32) >> cells.kinds.shift
+    _find_favourites(cells, np.zeros(lines), favourites)
+    return favourites
+
+
+@kernel
+def _find_favourites(cells: Cells, most: Floats, favourites: Ints) -> None:
+    line = other = 0
+    for slot in range(len(cells.values)):
+        if len(cells.keys):
+            line, other = divmod(max(cells.keys[slot], 0), width(cells))
+        if cells.values[slot] > most[at(line)] and other != line >> cells.kinds.shift:
+            most[at(line)], favourites[at(line)] = cells.values[slot], other
+        line, other = (line + 1, 0) if other + 1 == width(cells) else (line, other + 1)

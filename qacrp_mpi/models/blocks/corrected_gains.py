@@ -1,0 +1,214 @@
+"""The degree-corrected model's hooks. All of a row's gain is its `rest`; rough logarithms bound it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
+from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.models import hooks
+from qacrp_mpi.models.blocks.ends import Kinds, Rows, fetch_ahead
+from qacrp_mpi.models.blocks.links import (
+    Links,
+    cell_for,
+    cells_along,
+    gather,
+    line_count,
+    name_tables,
+    row_size,
+    shift,
+    size_without,
+    table_or_new,
+)
+from qacrp_mpi.models.blocks.logarithms import ROUGHNESS, add_rough_logs, log_product, middle_factor
+from qacrp_mpi.models.gamma import log_rising
+from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, Bound, Gains, implements
+
+_LOG_2 = math.log(2)
+_CUSTOMER, _BLOCK = 0, 1
+_CROWDING, _MASS, _LOG_MASS = 0, 1, 2
+
+
+class Priors(NamedTuple):
+    lambda_in: float
+    lambda_out: float
+    gamma: float
+    edges: float  # E
+
+
+class Counts(NamedTuple):
+    links: Links
+    priors: Priors
+    degrees: Floats  # (directions, width) d_r
+    row_degrees: Floats  # (2,)
+    tables: Longs  # (1,) K
+    openings: Floats  # (2,) the change in −ln (Λ)_E from K − 1 tables to K, and from K to K + 1
+    costs: Floats  # (2, directions, 3, width) of `_price`, for any customer and for the block that is moving
+
+
+def counts_of(
+    links: Links, degrees: Floats, edges: float, lambda_in: float, lambda_out: float, gamma: float
+) -> Counts:
+    tables, costs = (
+        np.array([np.count_nonzero(links.sizes)]),
+        np.zeros((2, len(degrees), 3, len(links.sizes))),
+    )
+    priors = Priors(lambda_in, lambda_out, gamma, edges)
+    counts = Counts(links, priors, degrees, np.zeros(2), tables, np.zeros(2), costs)
+    _prepare(counts)
+    return counts
+
+
+@kernel
+def _prepare(counts: Counts) -> None:
+    _price_openings(counts.links.cells.kinds, counts.priors, counts.tables[0], counts.openings)
+    for table in range(counts.links.cells.capacity):
+        _price(counts, _CUSTOMER, 1.0, table)
+
+
+@called
+def _price_openings(kinds: Kinds, priors: Priors, tables: int, openings: Floats) -> None:
+    earlier = 0.0
+    for step in range(3):
+        count = max(tables - 1 + step, 1)
+        mass = count * (priors.lambda_in + (count - 1) * priors.lambda_out / (2 - kinds.directed))
+        term = -log_rising((kinds.total >> kinds.directed) * mass, priors.edges)
+        if step:
+            openings[step - 1] = term - earlier
+        earlier = term
+
+
+@inlined
+def _price(counts: Counts, which: int, size: float, table: int) -> None:
+    """A row with d links pays at least the crowding, and ln (mass)_d."""
+    joining, seated = size * counts.priors.gamma, counts.links.sizes[at(table)] * counts.priors.gamma
+    for way in range(len(counts.degrees)):
+        degree = counts.degrees[way, at(table)]
+        counts.costs[which, way, _CROWDING, at(table)] = joining * math.log1p(degree / (seated + joining / 2))
+        counts.costs[which, way, _MASS, at(table)] = seated + joining + degree
+        counts.costs[which, way, _LOG_MASS, at(table)] = math.log(seated + joining + degree)
+
+
+@inlined
+def _gather(counts: Counts, rows: Rows, row: int, own: int) -> None:
+    links = counts.links
+    gather(links, rows, row, own)
+    counts.row_degrees[0] = counts.row_degrees[1] = 0.0
+    for index in range(line_count(links)):
+        short_loop()
+        line = links.lines[index]
+        counts.row_degrees[at(line & links.cells.kinds.directed)] += links.amounts[at(line)]
+
+
+@inlined
+def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
+    cell, inside = cell_for(counts.links, line, own, table), counts.priors.lambda_in
+    gain = log_product(
+        (inside if cell.other == table else counts.priors.lambda_out) + cell.before, cell.added
+    )
+    if cell.other == table and not counts.links.cells.kinds.directed:
+        gain += _LOG_2 * cell.added
+    return cell.share * gain
+
+
+@called
+def _gain(counts: Counts, own: int, table: int) -> float:
+    """Of the row that was last gathered."""
+    links, gamma, gain = counts.links, counts.priors.gamma, 0.0
+    table = table_or_new(links, table)
+    for index in range(line_count(links)):
+        gain += _cell_gain(counts, links.lines[index], own, table)
+    size = size_without(links, own, table)
+    for way in range(len(counts.degrees)):
+        degree = counts.degrees[way, at(table)] - (counts.row_degrees[way] if table == own else 0.0)
+        gain -= log_rising((size + row_size(links)) * gamma, degree + counts.row_degrees[way])
+        if degree:
+            gain += log_rising(size * gamma, degree)
+    return gain if size else gain + counts.openings[1 if size_without(links, own, own) else 0]
+
+
+@inlined
+def _bound_degrees(counts: Counts) -> None:
+    links, costs = counts.links, counts.costs
+    which = _CUSTOMER if row_size(links) == 1 else _BLOCK
+    for table in range(links.cells.capacity if which == _BLOCK else 0):
+        _price(counts, _BLOCK, row_size(links), table)
+    for way in range(len(counts.degrees)):
+        # ln (x)ₙ is at least n ln x + n(n − 1) / 2(x + n), or n ln x + n(n − 1) / x if n < 1.
+        degree = counts.row_degrees[way]
+        pairs, later = (degree * (degree - 1) / 2, degree) if degree >= 1 else (degree * (degree - 1), 0.0)
+        for table in range(links.cells.capacity):
+            cost = costs[which, way, _CROWDING, table] + degree * (
+                costs[which, way, _LOG_MASS, table] - ROUGHNESS
+            )
+            cost += pairs / (costs[which, way, _MASS, table] + later)
+            links.slopes[table] = links.slopes[table] + cost if way else cost
+
+
+@inlined
+def _bound_cells(counts: Counts, own: int) -> None:
+    links, slopes, capacity = counts.links, counts.links.slopes, counts.links.cells.capacity
+    for index in range(line_count(links)):
+        line = links.lines[index]
+        other, amount = line >> links.cells.kinds.shift, links.amounts[at(line)]
+        if other != capacity:
+            kept, (values, start) = slopes[at(other)], cells_along(links, line, own)
+            add_rough_logs(
+                slopes, capacity, values, start, counts.priors.lambda_out + middle_factor(amount), -amount
+            )
+            slopes[at(other)] = kept
+        for table in range(other, other + 1) if other != capacity else range(capacity):
+            if table != own:
+                slopes[at(table)] -= _cell_gain(counts, line, own, table)
+
+
+@implements(hooks.fetch_ahead, Counts)
+def _fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
+    fetch_ahead(rows, order, position)
+
+
+@implements(hooks.add_gains, Counts)
+def _add_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> int:
+    _gather(counts, rows, row, own)
+    return name_tables(counts.links, gains, listed)
+
+
+@implements(hooks.complete_gains, Counts)
+def _bound(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> Bound:
+    slopes = counts.links.slopes
+    if listed != ALL_TABLES:
+        return Bound(NO_BOUND, slopes, math.inf)
+    _bound_degrees(counts)
+    _bound_cells(counts, own)
+    slopes[at(own)] = -_gain(counts, own, own)
+    return Bound(1.0, slopes, _gain(counts, own, whole(NEW_TABLE)))
+
+
+@implements(hooks.rest, Counts)
+def _rest(counts: Counts, rows: Rows, row: int, own: int, table: int) -> float:
+    return _gain(counts, own, table)
+
+
+@implements(hooks.move, Counts)
+def _move(counts: Counts, rows: Rows, row: int, own: int, target: int, measure: bool) -> float:
+    return _moved(counts, rows, row, own, target, measure)
+
+
+@called
+def _moved(counts: Counts, rows: Rows, row: int, own: int, target: int, measure: bool) -> float:
+    links = counts.links
+    _gather(counts, rows, row, own)
+    change = _gain(counts, own, target) - _gain(counts, own, own) if measure else 0.0
+    opened = whole(links.sizes[target] == 0) - whole(size_without(links, own, own) == 0)
+    shift(links, rows, row, own, target)
+    for sign in range(-1, 2, 2):
+        table = own if sign < 0 else target
+        for way in range(len(counts.degrees)):
+            counts.degrees[way, table] += sign * counts.row_degrees[way]
+        _price(counts, _CUSTOMER, 1.0, table)
+    if opened:
+        counts.tables[0] += opened
+        _price_openings(links.cells.kinds, counts.priors, counts.tables[0], counts.openings)
+    return change
