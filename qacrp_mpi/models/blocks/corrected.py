@@ -68,7 +68,7 @@ class DegreeCorrected(BlockModel):
         self.guide.check()
 
     def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
-        degrees = np.array([np.bincount(seating, each, capacity + 2) for each in self._degrees])
+        degrees = np.array([np.bincount(seating, each, capacity + 2) for each in self._degrees], np.float64)
         priors = (float(values[name]) for name in _NAMES)
         return counts_of(self._links(seating, capacity), degrees, self._edges, *priors)
 
