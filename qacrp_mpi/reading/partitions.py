@@ -14,7 +14,8 @@ from qacrp_mpi.reading.files.unpacking import load_bytes
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
 from qacrp_mpi.reading.objects.values import is_instance_of, is_missing
 from qacrp_mpi.reading.ordering import sort_nodes, stable_text
-from qacrp_mpi.reading.tables.groups import Grouping, Membership, group_column, is_node_name, read_group_file
+from qacrp_mpi.reading.tables.group_layout import group_column, is_node_name
+from qacrp_mpi.reading.tables.groups import Grouping, Membership, read_group_file
 
 Role = Literal["score", "init", "fixed", "truth"]
 

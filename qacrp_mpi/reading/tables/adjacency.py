@@ -1,207 +1,104 @@
-"""Adjacency tables: telling them from edge tables, and reading them."""
+"""Read an adjacency table."""
 
 import re
 from array import array
-from typing import NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.reading.entries import Entries, list_entries, looks_like_adjacency
+from qacrp_mpi.reading.entries import Entries, list_entries
 from qacrp_mpi.reading.files.lines import numbered_nodes
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.lookalikes import folded
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
-from qacrp_mpi.reading.tables.names import find_ends, find_weight
+from qacrp_mpi.reading.tables.grid import NO_VALUE, TRUTH, Grid, is_comment, trimmed
 from qacrp_mpi.reading.tables.rows import Cursor, Row, Sample
-from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS
-from qacrp_mpi.reading.weights import NumberReader, is_number
+from qacrp_mpi.reading.weights import NumberReader
 
-_NO_SELF_LOOP = ("-", "–", "—", "x", "X", "NA", "nan", "NaN")
-_TRUTH = {"true": "1", "false": "0"}
-_WIDEST_EDGE_TABLE = 6  # of numbers alone, without a header
-_JUDGED_ROWS = 50
+ONE_TRIANGLE = "only one triangle is filled in, so it stands for both (--directed if not)"
 
 
-class Grid(NamedTuple):
-    """Where an adjacency table's labels are."""
+class _Cells:
+    """Collects the entries row by row, and notes which triangles are filled in."""
 
-    first: Row
-    column_labels: list[str] | None  # in the first row, if it has them
-    has_row_labels: bool
+    def __init__(self, column_labels: list[str], skip: int, numbers: NumberReader) -> None:
+        self._labels, self._skip, self._numbers = column_labels, skip, numbers
+        self.row_labels: list[str] = []
+        self.lines: list[int] = []
+        self.rows, self.columns, self.values = array("i"), array("i"), array("d")
+        self._filled = {"above": False, "below": False}
+        self._first_gap: dict[str, tuple[str, int]] = {}  # the text and line of an NA on each side
+        self._short_row: Row | None = None
 
+    def add(self, row: Row) -> None:
+        index, cells, width = len(self.lines), row.cells[self._skip :], len(self._labels)
+        if any(cells[width:]) or (len(cells) < width and len(cells) not in (index, index + 1)):
+            raise _misfit(row, cells, self._labels)
+        if len(cells) < width:
+            self._short_row = self._short_row or row
+        self.row_labels.append(row.cells[0])
+        self.lines.append(row.line)
+        for side, part in (("below", cells[:index]), ("above", cells[index + 1 :])):
+            self._filled[side] = self._filled[side] or any(
+                cell and cell.lower() not in NO_VALUE for cell in part
+            )
+        self._add_entries(index, cells, row.line)
 
-def find_grid(sample: Sample, request: Request) -> Grid | None:
-    """The table's shape if it is a matrix; None if it lists edges."""
-    forced = request.format == "adjacency"
-    rows = _table_rows(sample)
-    if len(rows) < 2 and not (forced and rows):
-        return None
-    top, body = rows[0], rows[1:]
-    header = _trimmed(top.cells)
-    width = max(len(_trimmed(row.cells)) for row in body or rows)
-    # R leaves out the corner, and so does any table that is separated by spaces.
-    has_corner = not (width == len(header) + 1 and header[0])
-    labels = header[1:] if has_corner else header
-    firsts = [row.cells[0] for row in body]
-    labelled = Grid(top, labels, True)
-    is_all_numbers = all(_is_entry(cell) for row in body[:_JUDGED_ROWS] for cell in row.cells)
-    is_square = sample.complete and len(body) == len(header) == width
-    is_bare = request.columns.header is False or (is_all_numbers and all(map(is_number, header)))
-    same_labels = len(labels) > 1 and len(set(firsts)) == len(firsts) and set(firsts) <= set(labels)
-    is_headless = bool(header[0]) and has_corner and not same_labels and all(map(is_number, labels))
-    if is_headless and not request.columns.header and _has_only_row_labels(rows, width, sample.complete):
-        if not forced:
-            raise _doubt(top)
-        if not request.bipartite:
-            return Grid(top, None, True)
+    def is_triangle(self) -> bool:
+        """Whether just one side of the diagonal is filled in. Gaps may stand only on a side that is not."""
+        if self._short_row and self._filled["above"]:
+            raise _misfit(self._short_row, self._short_row.cells[self._skip :], self._labels)
+        for side, (text, line) in self._first_gap.items():
+            if self._filled[side]:
+                raise Unreadable(f"the entry {quoted(text)} is not a number; write 0 for no edge", line)
+        return self._filled["above"] != self._filled["below"]
 
-    if forced:
-        if is_bare and not (is_square or request.columns.header or (same_labels and not has_corner)):
-            return Grid(top, None, False)
-        return Grid(top, header, False) if is_all_numbers and is_square and header[0] else labelled
-    ends = find_ends(header)
-    if ends and (ends.sure or find_weight(header, ends[:2]) is not None) and not same_labels:
-        return None
-    cells = [cell for row in body[:_JUDGED_ROWS] for cell in row.cells[1:]]
-    if len(labels) < 2 or sum(map(_is_entry, cells)) < 0.75 * len(cells):
-        return None
-    if is_bare and has_corner:
-        if is_square and len(header) > 2 and looks_like_adjacency(_square(body)):
-            raise _doubt(top)
-        is_matrix = sample.complete and len(rows) == width > 2 and looks_like_adjacency(_square(rows))
-        if is_matrix or width > _WIDEST_EDGE_TABLE:
-            raise _doubt(top)
-        return None
-    is_binary = all(cell in ("0", "1", "0.0", "1.0", "") for cell in cells)
-    if header[0] and has_corner and len(labels) == 2 and is_number(labels[1]):
-        return None  # an edge and its weight
-    if same_labels and (not header[0] or len(firsts) == len(labels) or len(labels) > 3):
-        # pandas writes the same labels around two or three edges that have no column names.
-        is_small = labels in (["0", "1"], ["0", "1", "2"]) and not is_binary
-        if is_small and not (len(body) == len(labels) and looks_like_adjacency(_square(body, 1))):
-            raise _doubt(top)
-        return labelled if has_corner or len(firsts) == len(labels) or not is_bare else None
-    if is_all_numbers and is_square and len(header) > 2 and header[0] and looks_like_adjacency(_square(body)):
-        return Grid(top, header, False)
-    if header[0] and has_corner:
-        if is_headless and width > _WIDEST_EDGE_TABLE:
-            raise _doubt(top)
-        return None
-    is_indexed_list = ends is not None and not is_binary and len(labels) <= 3
-    if not all(map(str.isdigit, firsts)):
-        if is_indexed_list and len(labels[0]) > 1:
-            raise _doubt(top)
-        return labelled if has_corner or not is_number(header[-1]) else None
-    # Numbered rows under an empty corner: a matrix, or the index that pandas and R write beside edges.
-    if is_indexed_list:
-        return None
-    if is_binary and len(labels) > 2:
-        return labelled
-    if len(labels) > 3 and not ends and has_corner:
-        raise _doubt(top)
-    return None
+    def _add_entries(self, index: int, cells: list[str], line: int) -> None:
+        for column, cell in [(column, cell) for column, cell in enumerate(cells) if cell and cell != "0"]:
+            word = cell.lower()
+            if column == index and (word == "x" or word in NO_VALUE):
+                continue
+            if word in NO_VALUE:
+                self._first_gap.setdefault("above" if column > index else "below", (cell, line))
+                continue
+            self.rows.append(index)
+            self.columns.append(column)
+            self.values.append(self._numbers.number(TRUTH.get(word, cell), line))
 
 
 def read_adjacency(cursor: Cursor, grid: Grid, sample: Sample, request: Request, kind: str) -> Listing:
-    cursor.offset, cursor.line = grid.first.start, grid.first.line
-    rows = (row for row in cursor.rows() if not _is_comment(row))
-    if grid.column_labels is not None:
-        next(rows)
     skip = int(grid.has_row_labels)
-    column_labels = grid.column_labels or numbered_nodes(len(_trimmed(grid.first.cells)) - skip)
+    column_labels = grid.column_labels or numbered_nodes(len(trimmed(grid.first.cells)) - skip)
     sampled = (cell for row in sample.rows if row.line > grid.first.line for cell in row.cells[skip:])
-    numbers = NumberReader(request.columns.decimal_mark, sampled, cursor.dialect.separator, request.any_unit)
+    numbers = NumberReader(request.columns.decimal_mark, sampled, cursor.dialect.separator)
+    cells = _Cells(column_labels, skip, numbers)
+    cursor.offset, cursor.line = grid.first.start, grid.first.line
+    for row in cursor.rows():
+        if not is_comment(row) and (grid.column_labels is None or row.line > grid.first.line):
+            cells.add(row)
+    return _list_cells(cells, grid, column_labels, request, kind)
 
-    row_labels: list[str] = []
-    lines, at_rows, at_columns, values = array("q"), array("i"), array("i"), array("d")
-    filled_above = filled_below = False
-    short_row = None
-    for index, row in enumerate(rows):
-        cells = row.cells[skip:]
-        if any(cells[len(column_labels) :]):
-            raise _misfit(row, cells, column_labels)
-        if len(cells) < len(column_labels) and len(cells) not in (index, index + 1):
-            raise _misfit(row, cells, column_labels)
-        short_row = short_row or (row if len(cells) < len(column_labels) else None)
-        filled_above, filled_below = (
-            filled_above or any(cells[index + 1 :]),
-            filled_below or any(cells[:index]),
-        )
-        row_labels.append(row.cells[0] if skip else "")
-        lines.append(row.line)
-        for column, cell in [(column, cell) for column, cell in enumerate(cells) if cell and cell != "0"]:
-            if column != index or cell not in _NO_SELF_LOOP:
-                at_rows.append(index)
-                at_columns.append(column)
-                values.append(numbers.number(_TRUTH.get(cell.lower(), cell), row.line))
-    if short_row and filled_above:
-        raise _misfit(short_row, short_row.cells[skip:], column_labels)
-    if not skip:
-        row_labels = column_labels if len(lines) == len(column_labels) else numbered_nodes(len(lines))
+
+def _list_cells(cells: _Cells, grid: Grid, column_labels: list[str], request: Request, kind: str) -> Listing:
+    is_triangle, row_labels, count = cells.is_triangle(), cells.row_labels, len(cells.lines)
+    if not grid.has_row_labels:
+        row_labels = column_labels if count == len(column_labels) else numbered_nodes(count)
     elif grid.column_labels is None:
         column_labels = row_labels
     _check_labels(column_labels, [grid.first.line] * len(column_labels))
-    _check_labels(row_labels, list(lines))
+    _check_labels(row_labels, cells.lines)
 
     order = None if request.bipartite else _rows_of_columns(row_labels, column_labels, grid)
-    columns = np.asarray(at_columns) if order is None else np.array(order, dtype=np.int32)[at_columns]
+    rows, columns, values = map(np.asarray, (cells.rows, cells.columns, cells.values))
+    if order is not None:
+        columns = np.array(order, dtype=np.int32)[columns]
     # One triangle left blank, not filled with zeros, is how people type a symmetric table.
-    is_triangle = order == list(range(len(lines))) and filled_above != filled_below and not request.directed
-    entries = Entries(
-        np.asarray(at_rows), columns, np.asarray(values), lambda at: lines[at_rows[at]], is_triangle
-    )
+    mirrored = is_triangle and order == list(range(count)) and not request.directed
+    entries = Entries(rows, columns, values, lambda at: cells.lines[rows[at]], mirrored)
     listing = list_entries(kind, entries, row_labels, column_labels if order is None else None, request)
-    if is_triangle:
-        listing.remarks.append("only one triangle is filled in, so it stands for both (--directed if not)")
+    if mirrored:
+        listing.remarks.append(ONE_TRIANGLE)
     return listing
-
-
-def _has_only_row_labels(rows: list[Row], width: int, complete: bool) -> bool:
-    if complete:
-        return len(rows) == width - 1 > 2 and looks_like_adjacency(_square(rows, 1))
-    # Of a large table only the top is known. Entries repeat, which the labels of columns do not.
-    return len(rows) < width and not is_number(rows[0].cells[0]) and len(set(rows[0].cells)) < width
-
-
-def _is_comment(row: Row) -> bool:
-    return row.is_marked and (row.filled < 2 or row.is_plain_comment)
-
-
-def _table_rows(sample: Sample) -> list[Row]:
-    """The sampled rows without comments, and without titles, which are narrow or set off by a blank line."""
-    rows = [row for row in sample.rows if not _is_comment(row)]
-    for index, row in enumerate(rows[: min(MOST_TITLE_ROWS, len(rows) - 1)]):
-        below = rows[index + 1]
-        is_set_off = below.line > row.line + 1 and not all(map(_is_entry, below.cells[1:]))
-        if row.filled > 1 and not is_set_off:
-            return rows[index:]
-    return rows[-1:]
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    return cells[: 1 + max(index for index, cell in enumerate(cells) if cell)]
-
-
-def _is_entry(cell: str) -> bool:
-    return not cell or is_number(cell) or cell.lower() in _TRUTH or cell in _NO_SELF_LOOP[:3]
-
-
-def _square(rows: list[Row], skip: int = 0) -> np.ndarray:
-    square = np.zeros((len(rows), len(rows)))
-    for index, row in enumerate(rows):
-        for column, cell in enumerate(row.cells[skip : skip + len(rows)]):
-            try:
-                square[index, column] = float(cell.replace(",", ".") or 0)
-            except ValueError:
-                square[index, column] = np.nan
-    return square
-
-
-def _doubt(row: Row) -> Unreadable:
-    return Unreadable(
-        "may be a matrix or a list of edges; give --format adjacency or --format edges", row.line
-    )
 
 
 def _misfit(row: Row, cells: list[str], labels: list[str]) -> Unreadable:

@@ -5,9 +5,11 @@ import numpy as np
 from qacrp_mpi.reading.format_names import SEPARATORS
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
-from qacrp_mpi.reading.tables.adjacency import find_grid, read_adjacency
+from qacrp_mpi.reading.tables.adjacency import read_adjacency
 from qacrp_mpi.reading.tables.edges import read_edges
-from qacrp_mpi.reading.tables.heading import Heading, find_heading, has_digit, recurs
+from qacrp_mpi.reading.tables.first_rows import has_digit, recurs
+from qacrp_mpi.reading.tables.grid import find_grid
+from qacrp_mpi.reading.tables.heading import Heading, find_heading
 from qacrp_mpi.reading.tables.names import find_ends
 from qacrp_mpi.reading.tables.plan import Plan, make_plan
 from qacrp_mpi.reading.tables.preamble import apply_preamble, read_preamble
@@ -56,8 +58,6 @@ def _read(cursor: Cursor, request: Request, manner: str) -> Listing:
     if request.format == "adjacency" or not is_edges:
         if grid := find_grid(sample, request):
             return read_adjacency(cursor, grid, sample, request, f"an adjacency table {manner}")
-        if request.format == "adjacency":
-            raise Unreadable("has no rows")
 
     heading = find_heading(cursor, sample.rows, request)
     plan = make_plan(cursor.dialect, heading, request)

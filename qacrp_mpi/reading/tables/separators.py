@@ -72,13 +72,18 @@ def _choose(lines: list[str], first_line: int) -> str:
         return _tabs_or_blanks(lines, first_line)
     if "," in candidates and not named and _commas_are_inside_cells(lines, candidates[0]):
         candidates.remove(",")
+    return _steadiest(candidates, lines, first_line) if len(candidates) > 1 else (candidates or [" "])[0]
+
+
+def _steadiest(candidates: list[str], lines: list[str], first_line: int) -> str:
+    """The only mark that comes equally often on each line."""
     steady = [
         mark for mark in candidates if len({text.count(mark) for text in _from_first(mark, lines)}) == 1
     ]
     steady = [mark for mark in steady if all(mark in text for text in lines)] or steady
-    if len(candidates) > 1 and len(steady) != 1:
+    if len(steady) != 1:
         raise _ambiguous(candidates[0], candidates[1], lines, first_line)
-    return (steady or candidates or [" "])[0]
+    return steady[0]
 
 
 def _by_header(lines: list[str]) -> str | None:
@@ -135,12 +140,18 @@ def _tabs_or_blanks(lines: list[str], first_line: int) -> str:
         return "\t"
     if len({text.count("\t") for text in body}) > 1:
         return " "
-    has_spaces = any(" " in cell.strip() for text in body for cell in text.split("\t"))
-    if not has_spaces:
-        above = lines[: len(lines) - len(body)]
-        ids = {cell for row in by_blanks for cell in row}
-        is_edge = [len(row) == len(by_blanks[0]) and not ids.isdisjoint(row) for row in map(str.split, above)]
-        return " " if any(is_edge) else "\t"
+    if not any(" " in cell.strip() for text in body for cell in text.split("\t")):
+        return " " if _has_edges(lines[: len(lines) - len(body)], by_blanks) else "\t"
+    return _tabs_around_spaces(by_blanks, lines, first_line)
+
+
+def _has_edges(above: list[str], rows: list[list[str]]) -> bool:
+    """Whether lines without tabs, above the rows that have them, are more than titles."""
+    ids = {cell for row in rows for cell in row}
+    return any(len(row) == len(rows[0]) and not ids.isdisjoint(row) for row in map(str.split, above))
+
+
+def _tabs_around_spaces(by_blanks: list[list[str]], lines: list[str], first_line: int) -> str:
     if all(is_number(cell) for row in by_blanks for cell in row):
         return " "
     is_pair_then_number = all(len(row) == 3 and is_number(row[2]) for row in by_blanks)
