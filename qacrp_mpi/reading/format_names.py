@@ -1,7 +1,7 @@
 """The names that `--format` takes. `--help` imports this, so it imports nothing."""
 
 # These formats are tables whose separator is given rather than guessed. A space stands for any run of blanks.
-SEPARATORS = {"csv": ",", "tsv": "\t", "semicolons": ";", "pipes": "|", "spaces": " "}
+SEPARATORS = {"csv": ",", "tsv": "\t", "semicolons": ";", "pipes": "|", "spaces": " ", "colons": "::"}
 
 FORMATS = (
     "edges",

@@ -95,7 +95,7 @@ def _list_object(source: object, request: Request) -> Listing:
 
 def _list_file(path: str, request: Request) -> Listing:
     data = load_bytes(path)
-    container = zip_kind(data)
+    container = "columnar" if data.startswith((b"PAR1\x15", b"ARROW1\0")) else zip_kind(data)
     if request.format == "npz" and container != "npz":
         raise Unreadable("is not an .npz file; check --format")
     if container:

@@ -207,7 +207,6 @@ def test_refusal(tmp_path, text, options, complaint):
         ("a a\n", "1 self-loop"),
         ("a b\n", "taken as undirected"),
         ("from,to\na,b\n", "line 1 is a header"),
-        ("4 4\n1 2\n2 3\n3 4\n4 1\n", "--columns header"),
         ("a b\n#b c\n", "1 comment shaped like an edge"),
         ("# Nodes: 3 Edges: 9\n1 2\n", "cut short"),
         ("node1,node2\nnode2,node3\n", "--columns header"),

@@ -17,6 +17,7 @@ from tests.reading.test_attributes import SOURCES, network
 from tests.reading.writers import BINARY, SPELLINGS, written
 
 TABLES = ["commas", "bare commas", "quoted", "semicolons", "tabs", "spaces", "networkx", "pandas", "gephi"]
+TABLES += ["colons"]
 ENCODINGS = ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
 SPLINTERS = [bytes([byte]) for byte in b'"\n\r\t ,;#%*[]{}<>&-.09ex\0\xff'] + [
     "\u00a0".encode(),

@@ -72,6 +72,13 @@ def test_numbered_nodes_and_types(tmp_path):
     assert drawn(read(tmp_path, "1 tea 2\n2 jam 1\n2 oil 2\n")) == "1-tea 2-jam 2-oil"
 
 
+def test_typed_facts_run_one_way(tmp_path):
+    text = table("subject,predicate,object\n", "{},{},{}")
+    assert read(tmp_path, text, relation="predicate").directed
+    assert not read(tmp_path, text, relation="predicate", directed=False).directed
+    assert not read(tmp_path, text).directed
+
+
 def test_one_type_is_not_worth_a_word(tmp_path):
     assert read(tmp_path, "from,to,relation\na,b,x\nb,c,x\n").cautions == ()
 

@@ -51,6 +51,10 @@ def table(separator, header=None, quoting=csv.QUOTE_MINIMAL, mark="."):
     return write
 
 
+def colons(graph, path):
+    nx.write_weighted_edgelist(graph, path, delimiter="::")
+
+
 def gephi(graph, path):
     frame = nx.to_pandas_edgelist(graph).assign(type="Directed" if graph.is_directed() else "Undirected")
     frame[["weight", "type", "target", "source"]].rename(columns=str.title).to_csv(path, index_label="Id")
@@ -129,9 +133,12 @@ SPELLINGS = {
     "metis": (metis, 1, True),
     "sif": (sif, WORDS + PHRASES, False),
     "bundle": (bundle, 0, False),
+    "parquet": (lambda graph, path: nx.to_pandas_edgelist(graph).to_parquet(path), WORDS + PHRASES, False),
+    "feather": (lambda graph, path: nx.to_pandas_edgelist(graph).to_feather(path), WORDS + PHRASES, False),
+    "colons": (colons, WORDS, False),
     "excel": (excel, WORDS + PHRASES, False),
 }
-BINARY = ("bundle", "npz", "excel")
+BINARY = ("bundle", "npz", "excel", "parquet", "feather")
 
 
 def written(spelling, seed, path):

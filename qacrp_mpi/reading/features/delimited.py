@@ -93,7 +93,12 @@ def _split_in_bulk(body: Span, dialect: Dialect, width: int, header: Row | None)
     """The columns, or None unless every line is a regular row."""
     data, separator = body.data[body.start :], dialect.separator
     has_quotes = b'"' in data
-    if dialect.tuples or dialect.attributes or (header and header.text.encode() in data):
+    if (
+        dialect.tuples
+        or dialect.attributes
+        or len(separator) > 1
+        or (header and header.text.encode() in data)
+    ):
         return None
     if separator == " " and not has_quotes:
         data = b"\n".join([b" ".join(line.split()) for line in data.splitlines()])

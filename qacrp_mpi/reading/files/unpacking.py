@@ -30,7 +30,7 @@ _FOREIGN = {
     rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ]": "an archive of files; unpack it first",
     rb"\xe2\x9b\xbe gt": "in graph-tool's binary format; save it as GraphML",
     rb"\x93NUMPY": "a NumPy .npy array; save it with scipy.sparse.save_npz or numpy.savetxt",
-    rb"\x89HDF|PAR1\x15|ARROW1\0|%PDF-|MATLAB \d|SQLite format": "in a binary format that is not supported",
+    rb"\x89HDF|%PDF-|MATLAB \d|SQLite format": "in a binary format that is not supported",
 }
 
 

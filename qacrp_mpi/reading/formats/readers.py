@@ -9,6 +9,7 @@ _TABLE = "tables.reading:read_table"
 _READERS = {
     "adjlist": "tables.neighbours:read_adjacency_list",
     "bundle": "formats.bundle:read_bundle",
+    "columnar": "objects.arrow:read_columnar",
     "dimacs": "formats.dimacs:read_dimacs",
     "gdf": "formats.gdf:read_gdf",
     "gexf": "formats.gexf:read_gexf",

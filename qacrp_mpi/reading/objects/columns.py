@@ -2,7 +2,7 @@
 
 from array import array
 from collections.abc import Hashable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,19 @@ from qacrp_mpi.reading.listing import Listing, Request, keep_sides_apart
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.objects.values import is_missing
 from qacrp_mpi.reading.weights import NumberReader, check_weights, weight_of
+
+
+class Coded(NamedTuple):
+    """A column as its distinct values, none of them missing, so that each is looked at only once."""
+
+    distinct: list[Any]
+    codes: Ints
+
+
+def as_list(values: Any) -> list[Any]:
+    if isinstance(values, Coded):
+        return [values.distinct[code] for code in values.codes.tolist()]
+    return values.tolist() if isinstance(values, np.ndarray) else list(values)
 
 
 def row_place(index: int) -> str:
@@ -43,6 +56,8 @@ def _whole_if_possible(ends: Any) -> Any:
 
 
 def _number(ends: Any, numbering: dict[Hashable, int]) -> Ints:
+    if isinstance(ends, Coded):
+        return _number(ends.distinct, numbering)[ends.codes]
     numbers = array("i")
     for index, node in enumerate(ends.tolist() if isinstance(ends, np.ndarray) else ends):
         try:
@@ -69,16 +84,14 @@ def column_weights(values: Any, request: Request) -> Floats | None:
         check_weights(weights, row_place, in_use=request.refuses_negative)
         return weights
     numbers = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit)
-    return np.array([weight_of(value, numbers, row_place(index)) for index, value in enumerate(values)])
+    return np.array(
+        [weight_of(value, numbers, row_place(index)) for index, value in enumerate(as_list(values))]
+    )
 
 
 def attach_relation(listing: Listing, values: Any, name: str, request: Request) -> None:
     """Give the edges their types; without `--relation`, only say that there are some."""
-    values = _whole_if_possible(values)
-    texts = [
-        "" if is_missing(value) else str(value)
-        for value in (values.tolist() if isinstance(values, np.ndarray) else values)
-    ]
+    texts = ["" if is_missing(value) else str(value) for value in as_list(_whole_if_possible(values))]
     numbering = {text: number for number, text in enumerate(dict.fromkeys(texts))}
     if request.relation is not None:
         if "" in numbering:

@@ -16,7 +16,7 @@ from qacrp_mpi.reading.objects.columns import attach_relation, column_weights, l
 from qacrp_mpi.reading.objects.frames import list_frame
 from qacrp_mpi.reading.objects.libraries import list_igraph, list_networkx
 from qacrp_mpi.reading.objects.sparse import list_dense, list_sparse
-from qacrp_mpi.reading.objects.values import is_instance_of
+from qacrp_mpi.reading.objects.values import is_arrow_table, is_instance_of
 from qacrp_mpi.reading.tables.columns import name_or_number
 from qacrp_mpi.reading.tables.names import position_of
 
@@ -38,6 +38,10 @@ def list_object(source: Any, request: Request) -> Listing:
         return list_sparse(source, request)
     if is_instance_of(source, "pandas", "DataFrame"):
         return list_frame(source, request)
+    if is_arrow_table(source):
+        from qacrp_mpi.reading.objects.arrow import list_arrow
+
+        return list_arrow(source, request)
     if isinstance(source, np.ndarray):
         return _list_array(np.asarray(source), request)
     if isinstance(source, Iterable) and not isinstance(source, bytes | dict) and not hasattr(source, "read"):

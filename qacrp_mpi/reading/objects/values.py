@@ -10,6 +10,13 @@ def is_instance_of(value: object, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
+def is_arrow_table(value: object) -> bool:
+    """Or anything that can hand one over."""
+    if is_instance_of(value, "polars", "LazyFrame") or is_instance_of(value, "polars", "DataFrame"):
+        return True
+    return hasattr(value, "__arrow_c_stream__") and (hasattr(value, "schema") or hasattr(value, "columns"))
+
+
 def is_missing(value: object) -> bool:
     """None, NaN, or pandas' NA and NaT."""
     if isinstance(value, float | np.floating):

@@ -17,6 +17,7 @@ from qacrp_mpi.reading.tables.plan import Plan
 from qacrp_mpi.reading.tables.rows import PADDING, Cursor
 
 _MOST_COLUMNS = 256
+_STAND_IN = "\x1f"
 
 
 class _Irregular(Exception):
@@ -128,6 +129,9 @@ def _split_at_blanks(piece: bytes, most_splits: int | None) -> list[Any]:
 
 
 def _split_at_separator(piece: bytes, separator: str) -> list[Any]:
+    if len(separator) > 1:  # pyarrow splits at one character
+        _require(_STAND_IN.encode() not in piece and b'"' not in piece)
+        piece, separator = piece.replace(separator.encode(), _STAND_IN.encode()), _STAND_IN
     has_quotes = b'"' in piece
     if has_quotes:
         # pyarrow forgives stray quotes and forgets which cells had them, so only tidy lines may pass.

@@ -14,6 +14,8 @@ _WORDS: dict[str, tuple[str, object]] = {
     "no-header": ("header", False),
     "comments": ("comments", True),
     "no-comments": ("comments", False),
+    "lists": ("lists", True),
+    "no-lists": ("lists", False),
     "decimal-comma": ("decimal_mark", ","),
     "decimal-point": ("decimal_mark", "."),
 }
@@ -27,6 +29,7 @@ class Columns:
     weight: Column | None = None
     header: bool | None = None
     comments: bool | None = None
+    lists: bool | None = None
     decimal_mark: str | None = None
     sheet: str | None = None
 

@@ -68,7 +68,7 @@ def _attach_weights(
 
 def _batches(cursor: Cursor, plan: Plan, reader: RowReader, numbering: Numbering) -> Iterator[Batch]:
     data = cursor.data
-    if len(data) - cursor.offset >= BULK_FROM_BYTES and not plan.dialect.tuples:
+    if len(data) - cursor.offset >= BULK_FROM_BYTES and not (plan.dialect.tuples or plan.tidy):
         from qacrp_mpi.reading.tables.bulk import BulkReader
 
         bulk = BulkReader(plan, numbering)

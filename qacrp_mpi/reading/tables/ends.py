@@ -60,10 +60,7 @@ def unnamed_ends(samples: Samples, request: Request, line: int | None) -> tuple[
     first, second, third = (samples[index] for index in free[:3])
     may_be_weights = request.weighted and len(free) == 3
     if _is_triple(first, second, third, may_be_weights):
-        if any(
-            not is_numeric(samples[i]) and not set(samples[i]).isdisjoint(first + third) for i in free[3:]
-        ):
-            raise _unclear(samples, "1,3, or --format sif if a row lists several targets", line)
+        _refuse_more_targets(samples, free, line)
         return free[0], free[2]
     if _may_be_index(first, second, third):
         raise _unclear(samples, "2,3 if the first column only counts the rows, else 1,2", line)
@@ -108,7 +105,7 @@ def _unexplained(free: list[int], names: Sequence[object], samples: Samples) -> 
     # A label or a kind may be the other end, as in user,label,score, so it goes only if that cannot be.
     if _first_two_stand_out([samples[index] for index in left]):
         return left
-    return [index for index in left if not may_be_relation(names[index])]
+    return [index for index in left if not may_be_relation(names[index]) or is_numeric(samples[index])]
 
 
 def _first_two_stand_out(columns: Samples) -> bool:
@@ -158,6 +155,12 @@ def _is_triple(first: list[str], second: list[str], third: list[str], may_be_wei
         return len(heads & tails) > len(links & (heads | tails))
     # Numbered users, named items and ratings from 1 share numbers too, but have more items than ratings.
     return not may_be_weights and len(links) < len(tails) and len(heads & tails) > 1
+
+
+def _refuse_more_targets(samples: Samples, free: list[int], line: int | None) -> None:
+    ids = {*samples[free[0]], *samples[free[2]]}
+    if any(not is_numeric(samples[index]) and not ids.isdisjoint(samples[index]) for index in free[3:]):
+        raise _unclear(samples, "1,3, or --format sif if a row lists several targets", line)
 
 
 def _is_time_first(first: list[str], second: list[str], third: list[str], request: Request) -> bool:

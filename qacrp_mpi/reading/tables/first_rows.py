@@ -117,7 +117,7 @@ def _ids(body: list[Row]) -> list[str]:
 
 
 def _names_types(row: Row, body: list[Row], data: bytes) -> bool:
-    words = [cell for cell in row.cells if is_relation(cell) or (len(cell) > 1 and may_be_relation(cell))]
+    words = [cell for cell in row.cells if is_relation(cell) or may_be_relation(cell)]
     return bool(words) and row.filled > 2 and len(body) > 2 and not recurs(data, row, row.cells)
 
 

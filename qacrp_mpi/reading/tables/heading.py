@@ -1,5 +1,6 @@
 """Find where a table's titles end, and whether its first row is a header."""
 
+import itertools
 import re
 from typing import NamedTuple
 
@@ -8,12 +9,15 @@ from qacrp_mpi.reading.listing import Request
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
 from qacrp_mpi.reading.tables.columns import name_or_number
 from qacrp_mpi.reading.tables.first_rows import count_titles, is_header, recurs
+from qacrp_mpi.reading.tables.known import Match, match_known
 from qacrp_mpi.reading.tables.names import (
     find_ends,
     find_weight,
+    plain,
 )
 from qacrp_mpi.reading.tables.rows import Cursor, Row, split_line
 from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS
+from qacrp_mpi.reading.tables.tidying import mitab_headings
 from qacrp_mpi.reading.weights import is_number
 
 _RULE = re.compile(r"[-=:+| \t,;]{5,}")
@@ -48,6 +52,19 @@ def find_heading(cursor: Cursor, sample: list[Row], request: Request) -> Heading
     return Heading(commented, None, rows[index:], first, remarks)
 
 
+def known_heading(sample: list[Row]) -> tuple[Heading, Match] | None:
+    """The heading of another program's export, with its rows made plain."""
+    for row, below in itertools.zip_longest(sample[:MOST_TITLE_ROWS], sample[1:MOST_TITLE_ROWS]):
+        standard = mitab_headings(row.cells)
+        if match := match_known(standard or row.cells, below.cells if below else []):
+            body = [other for other in sample if other.line >= row.line and not other.is_marked]
+            heading = Heading(None, None, body, row, []) if standard else _under_header(sample, row, [])
+            if match.known.tidy:
+                heading = heading._replace(body=[r._replace(cells=match.tidy(r.cells)) for r in heading.body])
+            return heading._replace(names=match.names), match
+    return None
+
+
 def _wanted_names(request: Request, cursor: Cursor) -> list[str]:
     """The columns that the user gave by name."""
     asked = [*(request.columns.ends or ()), request.columns.weight]
@@ -55,7 +72,7 @@ def _wanted_names(request: Request, cursor: Cursor) -> list[str]:
         return []
     if request.relation is not None:
         asked.append(name_or_number(request.relation))
-    return [name.casefold() for name in asked if isinstance(name, str)]
+    return [name for name in asked if isinstance(name, str)]
 
 
 def _data_rows(sample: list[Row], keep_marked: bool) -> list[Row]:
@@ -102,7 +119,7 @@ def _is_sure_header(row: Row, below: list[Row]) -> bool:
 
 
 def _has_all(names: list[str], wanted: list[str]) -> bool:
-    return set(wanted) <= {name.casefold() for name in names}
+    return {plain(name) or name for name in wanted} <= {plain(name) or name for name in names}
 
 
 def _commented_header(cursor: Cursor, sample: list[Row], first: Row, wanted: list[str]) -> list[str] | None:

@@ -12,6 +12,7 @@ from qacrp_mpi.reading.tables.names import (
     DIRECTIONS,
     find_weight,
     is_index,
+    is_lettered_triple,
     is_relation,
     is_time,
     may_be_relation,
@@ -116,5 +117,7 @@ def _likely_relation(names: Names, spare: dict[int, list[str]]) -> int | None:
         return next(
             (index for index in repeating if not any(cell[0].isdigit() for cell in spare[index])), None
         )
+    if is_lettered_triple(names) and 1 in spare:
+        return 1
     sure = [index for index in spare if is_relation(names[index])]
     return next(iter(sure or [index for index in repeating if may_be_relation(names[index])]), None)

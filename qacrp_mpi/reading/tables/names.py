@@ -18,9 +18,9 @@ DIRECTIONS = {"directed": True, "undirected": False, "mutual": False}
 
 # Words for the two ends of an edge, best first. The first few are hardly ever ids.
 _SURE_ENDS = (
-    (_words("source src"), _words("target tgt trg dst dest destination")),
+    (_words("source sources src"), _words("target targets tgt trg dst dest destination")),
     (_words("from"), _words("to")),
-    (_words("sender"), _words("receiver recipient")),
+    (_words("sender"), _words("receiver recipient receivers recipients")),
     (_words("origin orig"), _words("destination dest")),
 )
 _LIKELY_ENDS = (
@@ -39,18 +39,23 @@ _LIKELY_ENDS = (
         )
     ),
 )
+_NOT_PLAIN = re.compile(r"(?<=.):(?:int|integer|long|short|float|double|string)$|[\W_]")
 _FILLER = re.compile(r"(?:node|vertex)?(?:id|name|label)?")
 _TIME = re.compile(r"time|date|year|stamp|^day$|^month$|^ts$|^t$|^(?:lat|lon|lng|port|pos)$")
 _INDEX = re.compile(r"|id|index|idx|unnamed\d+|x|no|nr|row|rowid|edge|edgeid|key")
 _WEIGHTS = (
     *WEIGHT_NAMES,
-    *_words("edgeweight w wt wgt gewicht poids peso strength count counts frequency freq n"),
+    *_words("edgeweight w wt wgt gewicht poids peso strength count counts frequency freq n rating"),
 )
 _RELATION = re.compile(
     r"(?:rel|relation|relationship|predicate|interaction|layer)(?:type|name|label|id)?s?"
     r"|(?:e|edge|link|tie)(?:type|kind)"
 )
-_MAYBE_RELATION = re.compile(r"(?:edge|link)?(?:type|kind|label|category|class)|verb|property|pred|tie|r|p")
+_MAYBE_RELATION = re.compile(r"(?:edge|link)?(?:type|kind|label|category|class)|verb|property|pred|tie")
+_PLURAL = re.compile(
+    r"(?:target|source|recipient|receiver|neighbou?r|friend|follower|followee|contact|author|member|tag|item"
+    r"|reference|citation|link|connection|partner|parent|keyword|actor|gene)(?:s|ids|names|list)|children"
+)
 _LETTERED_TRIPLES = (["s", "p", "o"], ["h", "r", "t"])
 _NOUNS = re.compile(
     r"(?:id|name|node|vertex|user|person|people|friend|actor|author|coauthor|paper|gene|protein|item|product"
@@ -69,15 +74,15 @@ class Ends(NamedTuple):
 
 
 def plain(name: object) -> str:
-    """A name without case, spaces or punctuation."""
-    return re.sub(r"[\W_]+", "", str(name).casefold())
+    """A name without case, spaces or punctuation, nor a type such as Neo4j's :float."""
+    return _NOT_PLAIN.sub("", str(name).casefold())
 
 
 def find_ends(names: Sequence[object]) -> Ends | None:
     """The pair of columns whose names differ only in a word for each end, such as from_id and to_id."""
-    texts = [plain(name) for name in names]
-    if len(texts) <= 4 and texts[:3] in _LETTERED_TRIPLES:
+    if is_lettered_triple(names):
         return Ends(0, 2, True)
+    texts = [plain(name) for name in names]
     found = sorted(_pairs(texts))
     if not found:
         return None
@@ -141,6 +146,20 @@ def may_be_relation(name: object) -> bool:
     return bool(_MAYBE_RELATION.fullmatch(plain(name)))
 
 
+def is_plural(name: object) -> bool:
+    return bool(_PLURAL.fullmatch(plain(name)))
+
+
+def is_lettered_triple(names: Sequence[object]) -> bool:
+    return len(names) <= 4 and [plain(name) for name in names[:3]] in _LETTERED_TRIPLES
+
+
+def are_triple_ends(source: object, target: object) -> bool:
+    """Whether the headings are a knowledge graph's, whose facts run one way."""
+    pair = plain(source), plain(target)
+    return pair in (("s", "o"), ("h", "t")) or pair[0].startswith(("head", "subj"))
+
+
 def is_column_noun(name: object) -> bool:
     return bool(_NOUNS.fullmatch(plain(name)))
 
@@ -148,14 +167,15 @@ def is_column_noun(name: object) -> bool:
 def position_of(
     column: Column, names: Sequence[object], width: int, place: int | None, flag: str = "--columns"
 ) -> int:
-    """Where the user's column is: by number from 1, by exact name, or by name in any letter case."""
+    """Where the user's column is: by number from 1, or by name, as exactly as it is found."""
     if isinstance(column, int):
         if not 1 <= column <= width:
             raise Unreadable(f"{flag} counts from 1 to {width} here, so there is no column {column}", place)
         return column - 1
     texts = [str(name) for name in names]
-    matches = [index for index, text in enumerate(texts) if text == column]
-    matches = matches or [index for index, text in enumerate(texts) if text.casefold() == column.casefold()]
+    matches: list[int] = []
+    for form in (str, str.casefold, plain):
+        matches = matches or [index for index, text in enumerate(texts) if form(text) == form(column) != ""]
     if len(matches) != 1:
         fault = "several columns are" if matches else "no column is"
         known = f" among {some_of(texts)}" if texts else ""

@@ -1,12 +1,14 @@
 """All that is decided about an edge table before its body is read."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from qacrp_mpi.reading.listing import Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.tables.heading import Heading
+from qacrp_mpi.reading.tables.known import Match
 from qacrp_mpi.reading.tables.layout import Roles, assign_roles
-from qacrp_mpi.reading.tables.names import find_ends
+from qacrp_mpi.reading.tables.names import find_ends, is_plural
 from qacrp_mpi.reading.tables.rows import Dialect, Row
 from qacrp_mpi.reading.tables.separators import usual
 from qacrp_mpi.reading.weights import NumberReader
@@ -27,6 +29,9 @@ class Plan:
     relation_name: str = ""
     needs_relation: bool = False  # the types are in use, so every edge must have one
     attribute: str = ""  # the key of the weight in networkx's {...}
+    names: list[str] | None = None  # of the columns, from a header or a comment
+    lone_nodes: bool = False  # a row without a target names a node
+    tidy: Callable[[list[str]], list[str]] | None = None
 
 
 def make_plan(dialect: Dialect, heading: Heading, request: Request) -> Plan:
@@ -52,8 +57,23 @@ def make_plan(dialect: Dialect, heading: Heading, request: Request) -> Plan:
     return plan
 
 
+def plan_known(dialect: Dialect, heading: Heading, match: Match, request: Request) -> Plan:
+    request, hidden = match.completed(request), match.node_columns()
+    names = ["" if index in hidden else name for index, name in enumerate(match.names)]
+    samples = [[] if index in hidden else _filled_cells(heading.body, index) for index in range(len(names))]
+    roles = assign_roles(names, samples, request, (heading.header or heading.start).line)
+    if request.relation is None:
+        roles = roles._replace(relation=match.places.get("relation"))
+    plan = Plan(dialect, roles, len(names), False, header=heading.header.cells if heading.header else None)
+    _plan_values(plan, names, samples, request)
+    if match.known.tidy:
+        plan.tidy, plan.lone_nodes = match.tidy, True
+    return plan
+
+
 def _plan_values(plan: Plan, names: list[str] | None, samples: list[list[str]], request: Request) -> None:
-    weight, relation = plan.roles.weight, plan.roles.relation
+    _, target, weight, _, relation = plan.roles
+    plan.names, plan.lone_nodes = names, bool(request.columns.lists or (names and is_plural(names[target])))
     if weight is not None:
         plan.weight_name = quoted(names[weight]) if names else f"column {weight + 1}"
         if request.weighted:

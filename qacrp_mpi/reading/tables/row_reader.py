@@ -32,7 +32,7 @@ class RowReader:
         )
         self._weight_texts: set[str] = set()
         self._commented_edges: list[Row] = []
-        self._repeated_headers = 0
+        self._repeated_headers = self._lone_rows = 0
         self.default_weights = 0
         self.first_without_weight = 0
 
@@ -47,8 +47,12 @@ class RowReader:
             if cells == plan.header:  # files that were joined end to end repeat their header
                 self._repeated_headers += 1
                 continue
+            if plan.tidy:
+                row = self._tidied(row)
+                cells = row.cells
             if len(cells) < needed or not (cells[source_at] and cells[target_at]):
-                raise self._misfit(row, "an edge needs a source and a target")
+                self._add_lone_node(row)
+                continue
             if len(cells) > 2 or plan.dialect.attributes:
                 self._check_width(row)
             add_end(nodes.setdefault(cells[source_at], len(nodes)))
@@ -74,6 +78,8 @@ class RowReader:
             remarks.append(f"skipped {count} shaped like an edge, from line {line} (--columns no-comments)")
         if self._repeated_headers:
             remarks.append(f"skipped {counted(self._repeated_headers, 'repeat')} of the header")
+        if self._lone_rows:
+            remarks.append(f"took a node but no edge from {counted(self._lone_rows, 'row')}")
         return remarks
 
     def _is_comment(self, row: Row) -> bool:
@@ -106,6 +112,18 @@ class RowReader:
             advice += " (--format adjlist reads lists of neighbours)"
         split_by = IN_WORDS.get(plan.dialect.separator, quoted(plan.dialect.separator))
         return Unreadable(f"{fault}: {quoted(row.text)}, split at {split_by}; {advice}", row.line)
+
+    def _tidied(self, row: Row) -> Row:
+        assert self._plan.tidy
+        self._check_width(row)
+        return row._replace(cells=self._plan.tidy(row.cells))
+
+    def _add_lone_node(self, row: Row) -> None:
+        node = self._value(row, self._plan.roles.source, "") if self._plan.lone_nodes else ""
+        if not node:
+            raise self._misfit(row, "an edge needs a source and a target")
+        self._nodes.setdefault(node, len(self._nodes))
+        self._lone_rows += 1
 
     def _add_values(self, row: Row) -> None:
         plan = self._plan

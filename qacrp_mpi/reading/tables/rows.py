@@ -142,10 +142,11 @@ def _split_quoted(text: str, dialect: Dialect, one_line: bool) -> list[str] | No
 def _cell_pattern(dialect: Dialect) -> re.Pattern[str]:
     ends = BLANKS if dialect.separator == " " else re.escape(dialect.separator)
     between = f"[{ends}]+" if dialect.separator == " " else ends
+    rest = f"[^{ends}]*+" if len(dialect.separator) == 1 else f"(?:(?!{ends})(?s:.))*+"
     padding = "" if dialect.separator == " " else f"[{PADDING.replace(dialect.separator, '')}]*+"
     in_brackets = rf"{padding}\((?:[^()]++|\([^()]*+\))*+\){padding}|" if dialect.tuples else ""
     # A cell may open with a quoted word, as in "Weird Al" Yankovic, and is then taken as it stands.
-    bare = rf'{in_brackets}(?:{padding}"[^"{ends}]*+"(?!")|(?!{padding}"))[^{ends}]*+'
+    bare = rf'{in_brackets}(?:{padding}"[^"{ends}]*+"(?!")|(?!{padding}")){rest}'
     quoted = rf'{padding}"(?P<quoted>(?:[^"]++|"")*+)"{padding}'
     return re.compile(rf"(?:{quoted}|(?P<bare>{bare}))(?:(?P<separator>{between})|\Z)")
 

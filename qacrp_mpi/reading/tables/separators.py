@@ -10,11 +10,18 @@ from qacrp_mpi.reading.tables.names import find_ends
 from qacrp_mpi.reading.tables.rows import COMMENT_MARKS, PADDING, Cursor, Dialect
 from qacrp_mpi.reading.weights import is_number
 
-IN_WORDS = {",": "commas", "\t": "tabs", ";": "semicolons", "|": "pipes", " ": "spaces"}
+IN_WORDS = {
+    ",": "commas",
+    "\t": "tabs",
+    ";": "semicolons",
+    "|": "pipes",
+    " ": "spaces",
+    "::": "double colons",
+}
 MOST_TITLE_ROWS = 30
 
 _FORMAT_OF = {separator: name for name, separator in SEPARATORS.items()}
-_DECLARATION = re.compile(rb'(?i)"?sep=([ -/:-@|~\t]|\\t)"?[,;\t]*(?:\r\n|\r|\n)')
+_DECLARATION = re.compile(rb'(?i)"?sep=(::|[ -/:-@|~\t]|\\t)"?[,;\t]*(?:\r\n|\r|\n)')
 _QUOTED = re.compile(r'(?<![^\s,;|])"(?:[^"]++|"")*+"(?![^\s,;|])')
 _TUPLE = re.compile(r"\((?:[^()\n]++|\([^()\n]*+\))*+\)")
 _ATTRIBUTES = re.compile(r"([ \t,;|])\{(?:\}|['\"]\w)")
@@ -64,6 +71,8 @@ def _first_lines(data: bytes) -> tuple[int, list[str]]:
 def _choose(lines: list[str], first_line: int) -> str:
     # A tab beside another separator only lines the cells up.
     lines = [re.sub(r"(?<=[,;|])\t+|(?<!\t)\t++(?=[,;|])", "", text) for text in lines]
+    if _has_double_colons(lines):
+        return "::"
     named = _by_header(lines)
     candidates = [named] if named else [mark for mark in "\t;|," if _separates(mark, lines)]
     if not candidates:
@@ -84,6 +93,15 @@ def _steadiest(candidates: list[str], lines: list[str], first_line: int) -> str:
     if len(steady) != 1:
         raise _ambiguous(candidates[0], candidates[1], lines, first_line)
     return steady[0]
+
+
+def _has_double_colons(lines: list[str]) -> bool:
+    """As MovieLens has them. Where another mark is on every line, they are part of ids such as Gene::2157."""
+    body = _from_first("::", lines)
+    if 2 * len(body) < len(lines) or 10 * sum("::" in text for text in body) < 9 * len(body):
+        return False
+    bare = ["::".join(cell.strip() for cell in text.split("::")) for text in body]
+    return not any(10 * sum(mark in text for text in bare) >= 9 * len(bare) for mark in "\t;|, ")
 
 
 def _by_header(lines: list[str]) -> str | None:
