@@ -27,13 +27,11 @@ done = subprocess.run(sys.argv[2:], stdout=subprocess.PIPE, text=True, check=Tru
 seconds, used = time.perf_counter() - began, resource.getrusage(resource.RUSAGE_CHILDREN)
 print(json.dumps([seconds, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024, done.stdout]))
 """
-_ONE_HOST_MPI = {
+AS_ANYONE = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_pml": "ob1",
-    "OMPI_MCA_btl": "self,sm",
 }
 
 
@@ -59,7 +57,7 @@ def warm_up() -> None:
 def measured(command: Sequence[object], **environment: str) -> Cost:
     done = subprocess.run(
         [sys.executable, "-c", _STOPWATCH, str(TIME_OUT), *map(str, command)],
-        env=_ONE_HOST_MPI | dict(os.environ) | environment,
+        env=AS_ANYONE | dict(os.environ) | environment,
         capture_output=True,
         text=True,
         timeout=TIME_OUT + 60,

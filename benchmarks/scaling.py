@@ -1,10 +1,14 @@
 """How time and memory grow with the graph and the ranks: python -m benchmarks.scaling [--only PART ...]."""
 
 import argparse
+import contextlib
 import os
+import re
 import statistics
+import subprocess
 import sys
 import tempfile
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +16,7 @@ from pathlib import Path
 import numpy as np
 from llvmlite import binding
 
-from benchmarks.commands import clustered, launcher, measured, print_table, warm_up
+from benchmarks.commands import AS_ANYONE, TIME_OUT, clustered, launcher, measured, print_table, warm_up
 from benchmarks.networks import Network, planted
 from qacrp_mpi.run.agreement import normalized_mutual_information
 
@@ -85,8 +89,62 @@ def ranks(folder: Path) -> None:
             )
         ),
     )
+    print(f"\n2 ranks get {np.median(rounds[:, 3, 0] / rounds[:, 1, 0]):.0%} of what the separate runs get.")
     lines = measured([*launcher(2), "-c", _EXCHANGE]).output.split()
     print_table(["Nodes", "MB sent by a rank", "Exchange, ms"], (line.split(";") for line in lines))
+
+
+def _proportional_sizes(launcher_id: int) -> list[float]:
+    """MiB of each rank, in the order of their start. Pages that n processes share count 1/n for each."""
+    threads = Path(f"/proc/{launcher_id}/task").iterdir()
+    children = sorted(int(pid) for thread in threads for pid in (thread / "children").read_text().split())
+    rollups = (Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in children)
+    return [int(re.findall(r"^Pss: +(\d+)", text, re.MULTILINE)[0]) / 1024 for text in rollups]
+
+
+def _sampled(path: Path, count: int, **environment: str) -> np.ndarray:
+    """The ranks' sizes, ten times a second through a short run with one replica each."""
+    command = [
+        *launcher(count),
+        "-m",
+        "qacrp_mpi",
+        path,
+        "--sweeps",
+        3,
+        "-o",
+        path.parent / "run",
+        "--overwrite",
+    ]
+    samples, deadline = [], time.monotonic() + TIME_OUT
+    quietly = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen(
+        list(map(str, command)), env=AS_ANYONE | os.environ | environment, **quietly
+    ) as job:
+        while job.poll() is None:
+            with contextlib.suppress(OSError, IndexError):  # a rank has just ended
+                samples.append(_proportional_sizes(job.pid))
+            if time.monotonic() > deadline:
+                job.terminate()
+            time.sleep(0.1)
+    if job.returncode:
+        raise RuntimeError(f"{job.args} ended with status {job.returncode}")
+    return np.array([sample for sample in samples if len(sample) == count])
+
+
+def memory(folder: Path, nodes: int = 200_000, count: int = 8) -> None:
+    """What a further rank adds on 2 million edges, with shared memory and where MPI refuses it."""
+    path = planted(nodes, nodes // 1000).written(folder)
+
+    def row(name: str, **environment: str) -> list[str]:
+        few, many = (_sampled(path, each, **environment) for each in (2, count))
+        least, most = few.sum(axis=1).max(), many.sum(axis=1).max()
+        figures = (least, most, (most - least) / (count - 2), many[:, 1:].max(axis=0).mean())
+        return [name, *(f"{figure:,.0f}" for figure in figures)]
+
+    print_table(
+        ["Peak PSS, MiB", "2 ranks", f"{count} ranks", "Each further rank adds", "A further rank's own peak"],
+        [row("shared memory"), row("refused", OMPI_MCA_osc="^sm")],
+    )
 
 
 def start(folder: Path) -> None:
@@ -109,7 +167,7 @@ def start(folder: Path) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (start, ranks, sizes)}
+PARTS = {part.__name__: part for part in (start, ranks, memory, sizes)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -15,7 +15,6 @@ import time
 from collections.abc import Iterable, Iterator
 
 PROGRAM = [sys.executable, "-P", "-m", "qacrp_mpi"]  # -P: a user's random.py must not shadow Python's
-ONE_HOST = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "^tcp,ofi,uct,openib,usnic"}  # spares probing networks
 STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 PR_SET_PDEATHSIG = 1
 ECHO = 0.2  # seconds; one Ctrl-C can arrive twice, from the terminal and from a wrapper
@@ -80,7 +79,7 @@ class Job:
             ["mpiexec", *flags, *PROGRAM, *map(for_a_rank, arguments)],
             stdin=subprocess.DEVNULL,
             stderr=subprocess.PIPE,
-            env=ONE_HOST | environment,
+            env=environment,
             start_new_session=True,
             preexec_fn=die_with_parent,
         )

@@ -5,7 +5,7 @@ import gc
 import os
 import shutil
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -71,7 +71,8 @@ class HostMemory:
             return None
         host.Set_errhandler(MPI.ERRORS_RETURN)
         try:
-            self._window = MPI.Win.Allocate_shared(0 if host.rank else padded, comm=host)
+            with _muted():
+                self._window = MPI.Win.Allocate_shared(0 if host.rank else padded, comm=host)
         except MPI.Exception:
             anyone(host, True, _PATIENCE)
             return None
@@ -92,6 +93,17 @@ class HostMemory:
         self._window.Unlock_all()
         self._window.Free()
         self._window = None
+
+
+@contextlib.contextmanager
+def _muted() -> Iterator[None]:
+    """Open MPI prints an error for each kind of window that it passes over, even where another works."""
+    with contextlib.ExitStack() as undo:
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
+            undo.callback(os.close, original := os.dup(2))
+            undo.callback(os.dup2, original, 2)
+            os.dup2(nowhere.fileno(), 2)
+        yield
 
 
 def _has_room(size: int) -> bool:

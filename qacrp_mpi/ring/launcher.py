@@ -12,6 +12,7 @@ _TASKS_AND_RANK = (
     ("PMI_SIZE", "PMI_RANK"),
     ("SLURM_STEP_NUM_TASKS", "SLURM_PROCID"),
 )
+_NO_NETWORKS = {"OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "^tcp,ofi,uct,openib,usnic"}
 
 
 def _number_in(variable: str) -> int | None:
@@ -69,11 +70,19 @@ def refuse_forwarded_input(paths: Iterable[str]) -> None:
             )
 
 
+def _spare_probing_networks() -> None:
+    """Open MPI spends a second on that, which ranks that are all on one host do not need."""
+    one_host = (_number_in("OMPI_COMM_WORLD_LOCAL_SIZE") or 0) == _number_in("OMPI_COMM_WORLD_SIZE")
+    if one_host and not {*_NO_NETWORKS, "OMPI_MCA_mtl"} & os.environ.keys():
+        os.environ.update(_NO_NETWORKS)
+
+
 def launched_world() -> Any:
     """MPI's world if a launcher started several processes, else None, with no MPI loaded."""
     tasks = _launch()[0]
     if tasks == 1:
         return None
+    _spare_probing_networks()
     try:
         import mpi4py
 

@@ -19,7 +19,9 @@ def in_a_small_shm():
 
 def copies(*launcher, python=sys.executable, millions=1, how="plain", env=None):
     """How many copies of the arrays the three ranks of a launcher hold."""
-    return int(run(*launcher, python, *PROGRAM, millions, how, cwd=ROOT, env=env).expect(0).out)
+    ended = run(*launcher, python, *PROGRAM, millions, how, cwd=ROOT, env=env).expect(0)
+    assert ended.said == []
+    return int(ended.out)
 
 
 def test_the_ranks_of_a_host_hold_one_copy():

@@ -91,3 +91,10 @@ def test_waiting_ranks_sleep(graph_file, tmp_path):
                 job.wait_for(lambda: sleeps(pid) > slept + 300, "300 sleeps")  # noqa: B023
             pipe.write(graph_file.read_bytes())
         job.wait().expect(0)
+
+
+@pytest.mark.parametrize(("users", "used"), [(None, "ob1"), ("^ucx", "^ucx")])
+def test_ranks_on_one_host_probe_no_networks_unless_the_user_chooses(users, used):
+    program = "import os, qacrp_mpi.ring.launcher as it; it.launched_world(); os.system('echo $OMPI_MCA_pml')"
+    ended = run(*mpiexec(2), sys.executable, "-c", program, env={"OMPI_MCA_pml": users, "OMPI_MCA_btl": None})
+    assert ended.expect(0).out.split() == [used, used]
