@@ -48,7 +48,8 @@ def stored(path):
 def differing(one, other):
     """What differs between two runs' directories: all replicas, their whole history, and the answer."""
     first, second = (
-        stored(directory / "run.h5") | {"clusters.csv": (directory / "clusters.csv").read_bytes()}
+        stored(directory / "run.h5")
+        | {name: (directory / name).read_bytes() for name in ("clusters.csv", "levels.csv")}
         for directory in (one, other)
     )
     return sorted(name for name in first.keys() | second.keys() if first.get(name) != second.get(name))
