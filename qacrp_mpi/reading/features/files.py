@@ -12,6 +12,7 @@ from qacrp_mpi.reading.features.table import Counts, Remarks, Table, check_cells
 from qacrp_mpi.reading.files.decoding import decode, refuse_binary
 from qacrp_mpi.reading.files.unpacking import load_bytes, refusing_damage, zip_kind
 from qacrp_mpi.reading.formats.detection import detect_format
+from qacrp_mpi.reading.limits import check_unpacked
 from qacrp_mpi.reading.messages import Unreadable
 from qacrp_mpi.reading.objects.sparse import load_npz
 
@@ -20,8 +21,8 @@ _FORMS = "features need a table or a Matrix Market file"
 
 def file_table(path: str, encoding: str | None, remarks: Remarks) -> Table:
     data = load_bytes(path)
-    if data.startswith(b"PAR1"):
-        return _read_parquet(data)
+    if data.startswith((b"PAR1\x15", b"ARROW1\0")):
+        return _read_columnar(data)
     container = zip_kind(data)
     if container == "xlsx":
         return read_workbook(data, remarks)
@@ -44,13 +45,23 @@ def file_table(path: str, encoding: str | None, remarks: Remarks) -> Table:
     return read_delimited(data, remarks)
 
 
-def _read_parquet(data: bytes) -> Table:
-    import pyarrow.parquet
+def _read_columnar(data: bytes) -> Table:
+    from qacrp_mpi.reading.objects.arrow import _arrow_batches, _parquet_batches
 
-    with refusing_damage("Parquet file"):
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(data))
-        check_cells(file.metadata.num_rows, file.metadata.num_columns)
-        return arrow_table(file.read(), "Parquet")
+    is_parquet, batches, size = data.startswith(b"PAR1"), [], 0
+    with refusing_damage("Parquet file" if is_parquet else "Arrow file"):
+        for batch in _parquet_batches(data) if is_parquet else _arrow_batches(data):
+            check_unpacked(size := size + batch.nbytes, len(data))
+            batch.validate(full=True)
+            batches.append(batch)
+        if not batches:
+            raise Unreadable("has no rows")
+        table = arrow_table(
+            pa.Table.from_batches(batches), "a Parquet table" if is_parquet else "an Arrow table"
+        )
+    # Any text may be stored as a dictionary, which is thus no sign of categories.
+    table.columns = [column._replace(is_category=False) for column in table.columns]
+    return table
 
 
 def _read_matrix_market(data: bytes) -> Table:

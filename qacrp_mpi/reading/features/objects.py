@@ -108,6 +108,12 @@ def arrow_table(table: Any, form: str = "a data frame") -> Table:
     check_cells(table.num_rows, table.num_columns)
     index_names = (table.schema.pandas_metadata or {}).get("index_columns", [])
     columns = []
+    for index in index_names:  # pandas saves an index of evenly spaced numbers only as a remark
+        span = range(index["start"], index["stop"], index["step"]) if isinstance(index, dict) else range(0)
+        if len(span) == table.num_rows > 0 and (index["name"] or span != range(len(span))):
+            columns.append(
+                Column(str(index["name"] or "index"), np.array(span), bool(index["name"]), is_index=True)
+            )
     for name, cells in zip(table.column_names, table.columns, strict=True):
         named, is_category = not name.startswith("__index_level_"), pa.types.is_dictionary(cells.type)
         columns += _spread(Column(name, _arrow_cells(cells), named, is_category, name in index_names))

@@ -40,6 +40,8 @@ FORMS = {
     "R": '"age" "town"\n"a" 31.5 "New York"\n"b" NA "Oslo"\n"c" 20 "Oslo"\n"d" 7 NA\n',
     "pandas index": written("to_csv"),
     "workbook": written("to_excel"),
+    "parquet": written("to_parquet"),
+    "feather": written("to_feather"),
 }
 
 
@@ -180,7 +182,13 @@ def test_a_dense_matrix_holds_numbers(read):
     assert columns(features) == {"column 1": [1.5, -2, 0], "column 2": [0, 1, 7]}
 
 
-def test_numpys_and_scipys_own_files(read):
+@pytest.mark.parametrize("index", [range(1, 4), [1, 2, 3], ["1", "2", "3"]])
+def test_a_frames_index_comes_back_from_parquet(index, read):
+    graph, features = read(pd.DataFrame({"x": [1.5, 2, 4]}, index=index).to_parquet())
+    assert (graph.nodes, columns(features)) == (("1", "2", "3"), {"x": [1.5, 2, 4]})
+
+
+def test_scipys_own_files(read):
     sparse = io.BytesIO()
     scipy.sparse.save_npz(sparse, scipy.sparse.csr_array([[1, 0], [0, 2]]))
     graph, features = read(sparse.getvalue())
@@ -242,6 +250,7 @@ def test_a_pattern_leaves_the_ids_alone(read):
         ("node,feature,value\na,x,1\nb,x,inf\n", None, "line 3: the value 'inf' is not a count"),
         ("node,feature,value\na,x,1\nb,,2\n", None, "line 3: the 'feature' is missing"),
         ("node,feature,value\na,x,1\nb,y,2\n", "x=id", "'x' cannot hold the ids"),
+        ("PAR1\x15 and no more", None, "Parquet"),
         ("", None, "is empty"),
         ("id,x\n", None, "no rows"),
         ('{"a": [1, 2]}', None, "JSON; features need a table"),
