@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.reading.formats import graphml
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.partitions import read_partition
 from qacrp_mpi.reading.tables import bulk, edges
@@ -96,6 +97,24 @@ def test_damage_to_names_and_types_is_survived(tmp_path, kind):
     graphs = [result[0] for result in results if not isinstance(result, str)]
     assert 0 < len(graphs) < len(results)
     assert all(len(set(nodes)) == len(nodes) and all(nodes) for nodes, _, _ in graphs)
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n", b""])
+def test_runs_of_graphml_edges_read_as_single_edges_do(tmp_path, monkeypatch, line_end):
+    rng, runs, find_run = random.Random(line_end), [], graphml.find_run
+    content = written("graphml", 3, tmp_path / "clean")[1].replace(b"\n", line_end)
+    edges_start, edges_end = content.index(b"<edge "), content.index(b"</graph>")
+    body = content[edges_start:edges_end]
+    monkeypatch.setattr(graphml, "RUN_SEARCH_BYTES", 1)
+    for attempt in range(100):
+        extra = rng.choice([b"", b"<!-- %b -->" % body, b"<desc><![CDATA[%b]]></desc>" % body])
+        whole = content[:edges_start] + extra + content[edges_start:]
+        path = write(tmp_path, damaged(whole, rng) if attempt > 9 else whole)
+        monkeypatch.setattr(graphml, "find_run", lambda *given: None)
+        expected = outcome(path, weighted=True)
+        monkeypatch.setattr(graphml, "find_run", lambda *given: runs.append(find_run(*given)) or runs[-1])
+        assert outcome(path, weighted=True) == expected, path.read_bytes()
+    assert any(runs)
 
 
 def test_a_damaged_partition_is_whole_or_refused(tmp_path):

@@ -1,7 +1,7 @@
 """Attributes of nodes and edges as columns, and the weights and edge types that they hold."""
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -89,7 +89,7 @@ def attach_types(
     listing: Listing, name: str, values: Sequence[Any], place_of: Callable[[int], Place]
 ) -> None:
     numbers: dict[str, int] = {}
-    texts = (value.strip() if isinstance(value, str) else _type_text(value) for value in values)
+    texts = _type_texts(values)
     relation = np.fromiter((numbers.setdefault(text, len(numbers)) for text in texts), np.int32, len(values))
     if "" in numbers:
         first = int((relation == numbers[""]).argmax())
@@ -169,18 +169,23 @@ def _plain_numbers(values: Sequence[Any]) -> Floats | None:
     return None
 
 
+def _type_texts(values: Sequence[Any]) -> Iterator[str]:
+    kinds = set(map(type, values))
+    return map(str.strip if kinds == {str} else str if kinds == {int} else _type_text, values)
+
+
 def _type_text(value: object) -> str:
     if is_blank(value):
         return ""
     # igraph keeps every number as a float.
-    return stable_text(int(value) if isinstance(value, float) and value.is_integer() else value)
+    return stable_text(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
 
 
 def _likely_types(columns: Columns, request: Request) -> str | None:
     """The attribute that sorts the edges into a few kinds, if there is one."""
     for name in _type_names(request):
         values = _values(columns, name)
-        kinds = set(map(_type_text, values))
+        kinds = set(_type_texts(values))
         if "" in kinds or len(kinds) < 2 or {kind.lower() for kind in kinds} <= {"directed", "undirected"}:
             continue
         are_few_words = len(kinds) < len(values) and all(kind[0].isalpha() for kind in kinds)

@@ -52,6 +52,19 @@ class Declarations:
         self._lines.append(line)
         return len(self._lines) - 1
 
+    @property
+    def edges(self) -> int:
+        return len(self._lines)
+
+    def add_edges_like_the_last(
+        self, sources: Sequence[str], targets: Sequence[str], lines_apart: int
+    ) -> None:
+        self._sources.extend(map(self._numbers.__getitem__, sources))
+        self._targets.extend(map(self._numbers.__getitem__, targets))
+        self._directed.extend(self._directed[-1:] * len(sources))
+        lines = self._lines[-1] + lines_apart * np.arange(1, len(sources) + 1, dtype=np.int64)
+        self._lines.frombytes(lines.tobytes())
+
     def declare_the_mentioned(self) -> None:
         """For a file that lists no nodes at all."""
         if not self._declared:

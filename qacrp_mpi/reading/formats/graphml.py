@@ -1,12 +1,16 @@
 """GraphML, with the labels that yEd keeps among its drawing instructions."""
 
+from collections.abc import Iterator
 from typing import Any
 
 from qacrp_mpi.reading.formats.attributes import Attributes, put
 from qacrp_mpi.reading.formats.declared import Declarations
+from qacrp_mpi.reading.formats.graphml_runs import Run, find_run
 from qacrp_mpi.reading.formats.xml_stream import XmlStream
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable
+
+RUN_SEARCH_BYTES = 32 << 10  # the least distance between tries, so that irregular files lose little
 
 
 def read_graphml(data: bytes, request: Request) -> Listing:
@@ -28,10 +32,31 @@ class _Reader:
     def read(self) -> Listing:
         handlers = {"key": self._key, "default": self._default, "graph": self._graph, "data": self._data}
         handlers |= {"node": self._node, "edge": self._edge, "hyperedge": self._hyperedge}
-        self._xml.run(
-            handlers | dict.fromkeys(("NodeLabel", "EdgeLabel", "Label", "Label.Text"), self._label)
-        )
+        handlers |= dict.fromkeys(("NodeLabel", "EdgeLabel", "Label", "Label.Text"), self._label)
+        self._xml.run(handlers, None if self._keeps_edge_ids else self._pieces_outside_runs())
         return self._declarations.listing("GraphML", self._edge_defaults.get(1))
+
+    def _pieces_outside_runs(self) -> Iterator[bytes]:
+        xml, done, look_from = self._xml, self._xml.start, 0
+        while (start := xml.data.find(b"<edge ", look_from)) >= 0:
+            if run := find_run(xml.data, start):
+                yield from xml.pieces(done, start)
+                edges = self._declarations.edges
+                yield xml.data[start : run.first_end]
+                done = run.first_end
+                if self._declarations.edges == edges + 1:  # so it is not inside a comment
+                    self._add_run(run)
+                    done = run.end
+            look_from = max(done, start + RUN_SEARCH_BYTES)
+        yield from xml.pieces(done, len(xml.data))
+
+    def _add_run(self, run: Run) -> None:
+        row = self._declarations.edges
+        self._declarations.add_edges_like_the_last(run.ends["source"], run.ends["target"], run.lines_each)
+        self._xml.skipped_lines += run.lines_each * len(run.ends["source"])
+        for key, texts in run.texts:
+            if (column := self._columns["edge"][key]) is not None:
+                column[row:] = map(str.strip, texts)
 
     def _key(self, attributes: dict[str, str]) -> None:
         key = attributes.get("id", "")

@@ -3,7 +3,7 @@
 networkx's readers expand entities, name no lines, and refuse graphs that mix directed and undirected edges.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 from xml.parsers import expat
 
@@ -24,7 +24,7 @@ class XmlStream:
         self.opened: list[str] = []  # the tags around the current element, without prefixes
         self.parser = expat.ParserCreate("utf-8")
         self.parser.buffer_text = True
-        self._data, self._root = data, root
+        self.data, self._root = data, root
         self._handlers: Mapping[str, Handler] = {}
         self._known: dict[str, tuple[str, Handler | None]] = {}
         self._graphs = 0
@@ -33,24 +33,29 @@ class XmlStream:
         self._take_text: Callable[[Any, Any, str], object]
         self._text_key: tuple[Any, Any] = (None, None)
         # Blank lines before the XML declaration are common and harmless, but expat refuses them.
-        self._start = max(0, data.find(b"<")) if data[:4096].lstrip().startswith(b"<") else 0
-        self._skipped_lines = data.count(b"\n", 0, self._start)
+        self.start = max(0, data.find(b"<")) if data[:4096].lstrip().startswith(b"<") else 0
+        self.skipped_lines = data.count(b"\n", 0, self.start)
 
-    def run(self, handlers: Mapping[str, Handler]) -> None:
-        self._handlers, parser, data = handlers, self.parser, self._data
+    def run(self, handlers: Mapping[str, Handler], pieces: Iterable[bytes] | None = None) -> None:
+        """`pieces` stands for the file from `start` on, if the caller reads some of it by itself."""
+        self._handlers, parser = handlers, self.parser
         parser.StartElementHandler, parser.EndElementHandler = self._open_root, self._close
         parser.EntityDeclHandler = parser.SkippedEntityHandler = self._refuse_entity
         try:
-            for offset in range(self._start, len(data), _PIECE_BYTES):
-                parser.Parse(data[offset : offset + _PIECE_BYTES], offset + _PIECE_BYTES >= len(data))
+            for piece in pieces or self.pieces(self.start, len(self.data)):
+                parser.Parse(piece)
+            parser.Parse(b"", True)
         except expat.ExpatError as error:
             reason = f"the XML is damaged or cut short: {expat.ErrorString(error.code)}"
-            raise Unreadable(reason, error.lineno + self._skipped_lines) from None
+            raise Unreadable(reason, error.lineno + self.skipped_lines) from None
         finally:
-            del self.parser, self._handlers, self._known, self._data  # cycles would keep the file in memory
+            del self.parser, self._handlers, self._known, self.data  # cycles would keep the file in memory
+
+    def pieces(self, start: int, stop: int) -> Iterator[bytes]:
+        return (self.data[at : min(stop, at + _PIECE_BYTES)] for at in range(start, stop, _PIECE_BYTES))
 
     def line(self) -> int:
-        return self.parser.CurrentLineNumber + self._skipped_lines
+        return self.parser.CurrentLineNumber + self.skipped_lines
 
     def send_text(self, take: Callable[[Any, Any, str], object], holder: object, key: object) -> None:
         """Call `take(holder, key, text)` when the current element closes."""
