@@ -1,7 +1,6 @@
 """What `cluster` and `load` give back."""
 
 import copy
-import html
 import os
 from collections.abc import Hashable, Mapping, Sequence
 from functools import cached_property
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import Run
+from qacrp_mpi.options.keywords import with_keywords
 from qacrp_mpi.reading.label_order import Ordered, nodes_in_order
 from qacrp_mpi.run.summary import describe, summarise
 
@@ -177,19 +177,23 @@ class Result:
             }
         )
 
-    def figures(self) -> dict[str, "Figure"]:
-        """The report's pictures as new matplotlib figures, which pyplot does not know of.
+    def figures(self, level: int = 0) -> dict[str, "Figure"]:
+        """The report's pictures of a level, as new matplotlib figures, which pyplot does not know of.
 
         The names are "network", "adjacency", "blocks", "sizes" and "certainty"; "trace" if the search
-        made a sweep; and "replicas" if it had more than one replica.
+        made a sweep; "replicas" if it had more than one replica; "levels" and "relations" if there are any.
+        A plain table has "projection" in place of the first three.
         """
         from qacrp_mpi.report.figures import draw_figures
 
-        return draw_figures(self._run)
+        return draw_figures(self._run, level)
 
-    def report(self, path: str | os.PathLike[str], *, overwrite: bool = False) -> Path:
+    def report(
+        self, path: str | os.PathLike[str], *, level: int | None = None, overwrite: bool = False
+    ) -> Path:
         """Write the report, one HTML file, and return its path.
 
+        It opens at `level`, or at the finest that is easy to read.
         It replaces an earlier report. Any other file at `path` is refused, unless you say `overwrite`.
         """
         from qacrp_mpi.report.page import render
@@ -197,8 +201,11 @@ class Result:
         from qacrp_mpi.storage.files import replace_file
 
         page = page_path(path, overwrite=overwrite)
-        replace_file(page, render(self._run).encode())
+        replace_file(page, render(self._run, level, self._with_keywords).encode())
         return page
+
+    def _with_keywords(self, message: str) -> str:
+        return with_keywords(message, [self._run.name])
 
     @cached_property
     def _nodes(self) -> Sequence[Hashable]:
@@ -263,5 +270,6 @@ class Result:
         return describe(self._run)
 
     def _repr_html_(self) -> str:
-        # The classes keep a notebook from typesetting a name that has dollar signs in it.
-        return f'<pre class="tex2jax_ignore mathjax_ignore">{html.escape(str(self))}</pre>'
+        from qacrp_mpi.report.card import render_card
+
+        return render_card(self._run, self._with_keywords)

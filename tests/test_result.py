@@ -1,7 +1,9 @@
 import copy
+import html
 import json
 import operator
 import pickle
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -15,7 +17,7 @@ import pytest
 from qacrp_mpi import InputError
 from qacrp_mpi.report.saving import page_path
 from qacrp_mpi.result import Result
-from tests.report.runs import groups, make_run, two_triangles
+from tests.report.runs import features_of, groups, make_run, two_triangles
 
 LABELS = {"a": 0, "b": 0, "c": 0, "x": 1, "y": 1, "z": 1}
 
@@ -157,6 +159,15 @@ def test_it_prints_well():
     assert repr(result) == "<Result: 2 clusters in 6 nodes, log p -100.000, stopped early>"
     assert "<b> is cluster 0" in str(result)
     assert "&lt;b&gt; is cluster 0" in result._repr_html_()
+
+
+def test_a_notebook_sees_the_clusters_and_the_warnings_as_text():
+    features = features_of(6, {"<u>": [0, 0, 0, 9, 9, 9]})
+    card = Result(two_triangles(nodes=["<b>", *"bcxyz"], gain=1, name="<s>", features=features))._repr_html_()
+    assert not {"<u>", "<s>", "<b></bdi>"} & set(re.findall(r"<\w>(?:</bdi>)?", card))
+    text = html.unescape(re.sub(r"<[^>]*>", "", card))
+    for words in ("<s>", "little evidence", "seed=1", "community", "<u> ▲ 9.00", "c, <b>, b"):
+        assert words in text
 
 
 def test_to_frame_says_what_to_install(result, monkeypatch):

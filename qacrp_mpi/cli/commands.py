@@ -82,5 +82,5 @@ def report(values: dict[str, Any], console: Console) -> None:
 
     from qacrp_mpi.report.page import render
 
-    replace_file(path, render(run).encode())
+    replace_file(path, render(run, values["level"]).encode())
     console.answer(printable(path))

@@ -58,6 +58,12 @@ def parse(arguments: Sequence[str], *, speaks: bool) -> tuple[str, dict[str, Any
         parser = _Parser("qacrp report", "Write DIR/report.html, which explains a run.", speaks=speaks)
         parser.add_argument("directory", metavar="DIR", help="a run's directory, finished or not")
         parser.add_argument(
+            "--level",
+            type=int,
+            metavar="N",
+            help="the level to show (default: the finest that is easy to read)",
+        )
+        parser.add_argument(
             "--quiet", action="store_true", help="taken by every command; this one has no notes"
         )
     else:

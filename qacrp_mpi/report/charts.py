@@ -9,9 +9,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
 from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.data.run import Run, SweepRecord
-from qacrp_mpi.report.findings import SURE, signed
+from qacrp_mpi.report.findings import SURE
+from qacrp_mpi.report.numerals import signed
+from qacrp_mpi.report.palette import ACCENT, FAINT, INK, colour
 from qacrp_mpi.report.structure import Structure
-from qacrp_mpi.report.style import ACCENT, FAINT, HALF, INK, WIDE, colour, new_figure
+from qacrp_mpi.report.style import HALF, WIDE, new_figure
 from qacrp_mpi.run.summary import link_noun
 
 _MOST_BARS = 60
@@ -41,21 +43,21 @@ def draw_sizes(structure: Structure) -> Figure:
     if count > 32 and sizes[0] > 100 * np.median(sizes):
         panel.set(yscale="log", ylim=(0.7, 1.5 * sizes[0]))
     panel.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    panel.set(xlabel="cluster", ylabel="nodes")
+    panel.set(xlabel="cluster", ylabel=f"{structure.noun}s")
     return figure
 
 
 def draw_certainty(structure: Structure) -> Figure:
     figure, (panel,) = new_figure(HALF, 2.4)
     floors = list(_BANDS.values())
-    counts, _ = np.histogram(structure.run.answer.probability[structure.linked], [*floors, np.inf])
+    counts, _ = np.histogram(structure.run.answer.probability[structure.has_data], [*floors, np.inf])
     names, colours = list(_BANDS), [ACCENT if floor >= SURE else _WARNING for floor in floors]
-    if unlinked := int((~structure.linked).sum()):
+    if unlinked := int((~structure.has_data).sum()):
         names, colours = [f"no {link_noun(structure.run)}", *names], [FAINT, *colours]
         counts = np.append(unlinked, counts)
     bars = panel.barh(names, counts, color=colours, height=0.7)
     panel.bar_label(bars, [f"{count:,}" for count in counts], fontsize=8, padding=3)
-    panel.set(xlabel="nodes", ylabel="probability of the cluster", xlim=(0, 1.2 * counts.max()))
+    panel.set(xlabel=f"{structure.noun}s", ylabel="probability of the cluster", xlim=(0, 1.2 * counts.max()))
     panel.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     panel.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
     return figure

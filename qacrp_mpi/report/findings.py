@@ -1,125 +1,151 @@
 """What was found, in a few plain sentences."""
 
-import math
 from collections import Counter
 from typing import Any
 
 from qacrp_mpi.base.text import counted
+from qacrp_mpi.data.run import Run
+from qacrp_mpi.report.numerals import percent, signed
 from qacrp_mpi.report.roles import Profile, Role
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.run.summary import link_noun, places_of_unlinked
+from qacrp_mpi.run.suspicions import LEAST_EVIDENCE, data_noun
 
 SURE = 0.9  # a node below this probability is called uncertain
-_WEAK_GAIN = 5.0  # nats: odds of about 150 to 1
 
-_ROLE_PHRASES = {
-    Role.COMMUNITY: ("a community", "communities"),
-    Role.FRAGMENTS: ("a heap of unconnected fragments", "heaps of unconnected fragments"),
-    Role.SIDE: ("one side of a two-sided structure", "sides of a two-sided structure"),
-    Role.SOURCE: ("a source", "sources"),
-    Role.RELAY: ("a relay", "relays"),
-    Role.SINK: ("a sink", "sinks"),
-    Role.CORE: ("a core", "cores"),
-    Role.PERIPHERY: ("a periphery", "peripheries"),
-    Role.WHOLE: ("all that has links", "all that has links"),
-    Role.UNLINKED: ("without links", "without links"),
-    Role.SINGLE: ("a single node", "single nodes"),
-    Role.MIXED: ("mixed", "mixed"),
+# A count stands right before its noun, so that it cannot be taken for a cluster's number.
+_ROLE_NOUNS = {
+    Role.COMMUNITY: ("community", "communities"),
+    Role.FRAGMENTS: ("collection of unconnected fragments", "collections of unconnected fragments"),
+    Role.SIDE: ("side of a two-sided structure", "sides of two-sided structures"),
+    Role.SOURCE: ("source", "sources"),
+    Role.RELAY: ("relay", "relays"),
+    Role.SINK: ("sink", "sinks"),
+    Role.CORE: ("core", "cores"),
+    Role.PERIPHERY: ("periphery", "peripheries"),
+    Role.WHOLE: ("cluster that has all the links", "clusters that have all the links"),
+    Role.UNLINKED: ("cluster without links", "clusters without links"),
+    Role.SINGLE: ("single node", "single nodes"),
+    Role.MIXED: ("cluster of no usual pattern", "clusters of no usual pattern"),
 }
-
-
-def percent(share: float) -> str:
-    """A whole percentage that never rounds to all or nothing.
-
-    >>> percent(0.5), percent(0.001), percent(0.999), percent(1)
-    ('50%', '<1%', '>99%', '100%')
-    """
-    if 1e-12 < share < 0.01:
-        return "<1%"
-    return ">99%" if 0.99 < share < 1 - 1e-12 else f"{share:.0%}"
-
-
-def signed(value: float, decimals: int = 1) -> str:
-    """A number with a real minus sign."""
-    return f"{value:z,.{decimals}f}".replace("-", "−")
 
 
 def findings(structure: Structure, profiles: list[Profile], summary: dict[str, Any]) -> list[str]:
     """The report's opening, a point each."""
-    points = [f"{_sizes(structure)} {_roles(structure, profiles)}".strip(), _evidence(structure)]
-    if summary.get("nodes_with_known_group"):
+    run, noun = structure.run, structure.noun
+    points = [
+        _levels(structure, summary["levels"]),
+        f"{_sizes(structure)} {_roles(structure, profiles)}".strip(),
+        _evidence(structure),
+        _given_count(run),
+    ]
+    if known := summary.get("nodes_with_known_group"):
+        adjusted, normalized = (
+            summary[f"{kind}_mutual_information_by_level"][structure.level]
+            for kind in ("adjusted", "normalized")
+        )
         points.append(
-            f"Against the known groups of {counted(summary['nodes_with_known_group'], 'node')}, the adjusted "
-            f"mutual information is {signed(summary['adjusted_mutual_information'], 2)} "
-            f"(normalized: {summary['normalized_mutual_information']:.2f})."
+            f"Against the known groups of {counted(known, noun)}, the adjusted mutual information"
+            f"{f' of level {structure.level}' * bool(run.answer.levels)} is {signed(adjusted, 2)} "
+            f"(normalized: {normalized:.2f}), where 1 is the same partition and 0 is chance."
         )
     if summary["nodes_without_links"]:
         points.append(
-            f"Nodes without {link_noun(structure.run)} give the model nothing to go on, so their cluster "
-            f"says nothing about them. That is {places_of_unlinked(summary)}."
+            f"{noun.capitalize()}s without {link_noun(run)} give the model nothing to go on, "
+            "so their cluster says nothing about them. "
+            f"That is {places_of_unlinked(summary)}{' of level 0' * bool(structure.level)}."
         )
-    return points
+    return list(filter(None, points))
 
 
 def certainty(structure: Structure) -> str:
     """How many nodes could as well be elsewhere."""
-    probability = structure.run.answer.probability[structure.linked]
+    noun, data, all_have = structure.noun, link_noun(structure.run), structure.has_data.all()
+    probability = structure.run.answer.probability[structure.has_data]
     if not len(probability):
-        return "No node has links to place it by."
-    which = "node" if structure.linked.all() else f"node with {link_noun(structure.run)}"
+        return f"No {noun} has {data} to place it by."
+    cluster = "cluster at level 0" if structure.level else "cluster"
     unsure = int((probability < SURE).sum())
     if not unsure:
-        return f"Every {which} belongs to its cluster with a probability of at least {SURE:.0%}."
-    among = "" if structure.linked.all() else f" of those with {link_noun(structure.run)}"
+        which = noun if all_have else f"{noun} with {data}"
+        return f"Every {which} belongs to its {cluster} with a probability of at least {SURE:.0%}."
+    among = "" if all_have else f" of those with {data}"
+    has, its = ("has", "its") if unsure == 1 else ("have", "their")
     return (
-        f"{counted(unsure, 'node')} ({percent(unsure / len(probability))}{among}) "
-        f"{'has' if unsure == 1 else 'have'} a probability below {SURE:.0%} for the cluster given."
+        f"{counted(unsure, noun)} ({percent(unsure / len(probability))}{among}) "
+        f"{has} a probability below {SURE:.0%} for {its} {cluster}."
     )
 
 
+def _listing(parts: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+
+
+def _levels(structure: Structure, counts: list[int]) -> str:
+    if len(counts) == 1:
+        return ""
+    joined = ", and those into ".join(f"{count:,}" for count in counts[1:])
+    shown = f"level {structure.level}" + ("" if structure.level else ", the finest")
+    return f"The answer's {counts[0]:,} clusters join into {joined}. This page shows {shown}."
+
+
 def _sizes(structure: Structure) -> str:
-    sizes = structure.sizes
+    sizes, noun = structure.sizes, structure.noun
+    whole = "table" if structure.is_table else "network"
+    subject = f"At level {structure.level}, the {whole}" if structure.level else f"The {whole}"
     if len(sizes) == 1:
-        return "The network stays in one cluster."
-    opening = f"The network falls into {len(sizes):,} clusters"
+        return f"{subject} stays in one cluster."
+    opening = f"{subject} falls into {len(sizes):,} clusters"
     if sizes[0] == sizes[-1]:
-        return f"{opening} of {counted(sizes[0], 'node')} each."
+        return f"{opening} of {counted(sizes[0], noun)} each."
     if len(sizes) == 2:
-        return f"{opening}, of {sizes[0]:,} and {sizes[1]:,} nodes."
+        return f"{opening}, of {sizes[0]:,} and {sizes[1]:,} {noun}s."
     share = sizes[0] / sizes.sum()
-    largest = f"; the largest holds {percent(share)} of all nodes" if share >= 0.25 else ""
-    return f"{opening} of {sizes[-1]:,} to {sizes[0]:,} nodes{largest}."
+    largest = f"; the largest holds {percent(share)} of all {noun}s" if share >= 0.25 else ""
+    return f"{opening} of {sizes[-1]:,} to {sizes[0]:,} {noun}s{largest}."
 
 
 def _roles(structure: Structure, profiles: list[Profile]) -> str:
-    if structure.count == 1:
-        return ""
     tally = Counter(profile.role for profile in profiles)
+    if structure.count == 1 or structure.is_table or set(tally) == {Role.MIXED}:
+        return ""
+    these = "they" if len(profiles) == structure.count else f"the {len(profiles):,} largest"
+    if len(tally) == 1:
+        every = "both" if len(profiles) == 2 else "all"
+        return f"Going by their links, {these} are {every} {_ROLE_NOUNS[profiles[0].role][1]}."
     parts = [
-        f"{tally[role]:,} is {one}" if tally[role] == 1 else f"{tally[role]:,} are {many}"
-        for role, (one, many) in _ROLE_PHRASES.items()
+        f"one {one}" if tally[role] == 1 else f"{tally[role]:,} {many}"
+        for role, (one, many) in _ROLE_NOUNS.items()
         if tally[role]
     ]
-    if len(parts) == 1:
-        parts = [("both are" if len(profiles) == 2 else "all are") + parts[0].partition(" are")[2]]
-    listing = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
-    scope = "" if len(profiles) == structure.count else f" of the {len(profiles):,} largest"
-    return f"Going by the links{scope}, {listing}."
+    return f"Going by their links, {these} make up {_listing(parts)}."
 
 
 def _evidence(structure: Structure) -> str:
     run = structure.run
     log_prob, gain = run.answer.log_prob, run.answer.log_prob - run.answer.one_cluster_log_prob
-    if structure.count == 1:
+    opening = f"{'At level 0,' if structure.level else 'The'} log p is {signed(log_prob)}"
+    if not run.answer.clusters.any():
         found = "found no" if run.progress.finished else "has not yet found a"
-        return f"Its log p is {signed(log_prob)}. The search {found} division that explains the links better."
-    opening = f"Its log p is {signed(log_prob)}, which is {abs(gain):,.1f}"
+        search = f" The search {found} division that explains {data_noun(run)} better."
+        return f"{opening}.{search * (run.settings.clusters is None)}"
+    opening += f", which is {abs(gain):,.1f} {'below' if gain < 0 else 'above'} that of a single cluster"
     if gain < 0:
-        return f"{opening} below that of a single cluster: the links do not support this partition."
-    opening += " above that of a single cluster"
-    if gain < _WEAK_GAIN:
-        return f"{opening}. That is weak evidence: the network may have no clusters at all."
-    digits = math.floor(gain / math.log(10))
-    power = str(digits).translate(str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹"))
-    odds = f"{10**digits:,}" if digits <= 6 else f"10{power}"
-    return f"{opening}: under the model, this partition is over {odds} times as probable."
+        return f"{opening}: {data_noun(run)} do not support this partition."
+    if gain < LEAST_EVIDENCE:
+        return f"{opening}. That is weak evidence: there may be no clusters at all."
+    return f"{opening}. Under the model, that is strong evidence of groups."
+
+
+def _given_count(run: Run) -> str:
+    answer = run.answer
+    if answer.free_clusters is None or answer.free_log_prob is None:
+        return ""
+    opening = "The number of clusters was given. Left free, the search found"
+    if answer.free_clusters == answer.clusters.max() + 1:
+        return f"{opening} as many."
+    gain = answer.free_log_prob - answer.log_prob
+    return (
+        f"{opening} {counted(answer.free_clusters, 'cluster')}, "
+        f"with a log p that is {abs(gain):,.1f} {'higher' if gain >= 0 else 'lower'}."
+    )

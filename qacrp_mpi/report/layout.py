@@ -66,7 +66,7 @@ def _pack(centre: Points, radius: Floats, gap: float, pull: Floats) -> Points:
 
 def place_nodes(structure: Structure, discs: Discs) -> Points:
     """Nodes spread evenly over their cluster's disc, near their neighbours and facing their other links."""
-    clusters, links = structure.run.answer.clusters, structure.links
+    clusters, links = structure.clusters, structure.links
     ends = np.concatenate([links.source, links.target])
     other_ends = np.concatenate([links.target, links.source])
     degree = np.maximum(np.bincount(ends, minlength=len(clusters)), 1)

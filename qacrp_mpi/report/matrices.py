@@ -1,53 +1,76 @@
 """The pictures that are grids: node by node, cluster by cluster and replica by replica."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import ListedColormap, Normalize, PowerNorm
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.image import AxesImage
-from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import FuncFormatter
 
 from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.report.consensus import Consensus
+from qacrp_mpi.report.grids import (
+    MOST_LEGIBLE,
+    as_percent,
+    colour_bar,
+    label_cells,
+    pool,
+    shading,
+    show,
+    span,
+)
 from qacrp_mpi.report.lettering import lettering
-from qacrp_mpi.report.structure import Links, Structure
-from qacrp_mpi.report.style import FAINT, HALF, INK, MUTED, SHADES, WIDE, colour, compact, new_figure
+from qacrp_mpi.report.numerals import compact
+from qacrp_mpi.report.palette import INK, MUTED, colour
+from qacrp_mpi.report.relations import main_relations
+from qacrp_mpi.report.structure import Links, Structure, links_of
+from qacrp_mpi.report.style import BACKING, HALF, WIDE, new_figure
+from qacrp_mpi.run.consensus import Consensus
 
-_MOST_LEGIBLE = 40  # rows that can each have a label
 _CLOSE_UP = 12  # clusters, and the most whose cells have room for a number
-_MOST_CELLS = 520  # a side, so that a cell is more than a pixel
-_POOLED_CELLS = 260
 
 
 def draw_adjacency(structure: Structure) -> Figure:
     """The adjacency matrix, by cluster and then by falling degree."""
     place = np.empty(len(structure.order), dtype=np.int32)
     place[structure.order] = np.arange(len(place))
-    links = Links(place[structure.links.source], place[structure.links.target], structure.links.weight)
+    graph, links = structure.run.graph, structure.links
     figure, views = _views(structure)
+    # Where nearly all pairs are linked in some way, only a single type shows anything.
+    if len(graph.relations) > 1 and graph.weight is None and _is_nearly_complete(links, len(place)):
+        commonest = main_relations(graph)[0]
+        links = links_of(graph, commonest)
+        name, properties = lettering(graph.relations[commonest], 24)
+        views[0][0].set_title(f"Only the commonest type: {name}", fontsize=9, **properties)
+    links = Links(place[links.source], place[links.target], links.weight)
     for panel, count in views:
         size = int(structure.starts[count])
-        cells = _pool(links, size)
-        # A few heavy cells would leave all the others white.
-        darkest = np.quantile(cells[cells > 0], 0.99) if cells.any() else 1
-        exact = len(cells) == size and structure.run.graph.weight is None
-        image = _show(panel, cells, size, PowerNorm(0.6, 0, darkest))
-        if not exact:
-            noun = "links" if structure.run.graph.weight is None else "weight"
-            span = f"{_span(size):,}"
-            label = noun if len(cells) == size else f"{noun} per cell of {span} × {span} nodes"
-            ticks = FuncFormatter(lambda value, _: compact(value))
-            _colour_bar(
-                image, panel, label, format=ticks, extend="max" if cells.max() > darkest else "neither"
-            )
-        if count <= _MOST_LEGIBLE:
+        _shade_links(panel, pool(links, size), size, "links" if graph.weight is None else "weight")
+        if count <= MOST_LEGIBLE:
             _mark_clusters(panel, structure, count)
-        _name_axes(panel, structure, "nodes" if size <= _MOST_LEGIBLE or count > _MOST_LEGIBLE else "cluster")
-        if size <= _MOST_LEGIBLE:
+        _name_axes(panel, structure, "nodes" if size <= MOST_LEGIBLE or count > MOST_LEGIBLE else "cluster")
+        if size <= MOST_LEGIBLE:
             _name_rows(panel, structure, size)
     return figure
+
+
+def _is_nearly_complete(links: Links, size: int) -> bool:
+    most = 0.7 * size * (size - 1)
+    return (
+        len(links.source) > most
+        and len(np.unique(links.source.astype(np.int64) * size + links.target)) > most
+    )
+
+
+def _shade_links(panel: Axes, cells: Floats, size: int, noun: str) -> None:
+    filled = cells[cells > 0]
+    # A few heavy cells would leave all the others white.
+    norm = shading(cells, np.quantile(filled, 0.99) if len(filled) else 1)
+    image = show(panel, cells, size, norm)
+    if len(cells) < size or noun != "links" or cells.max() > 1:
+        label = noun if len(cells) == size else f"{noun} per cell of {span(size):,} × {span(size):,} nodes"
+        ticks = FuncFormatter(lambda value, _: compact(value))
+        colour_bar(image, panel, label, format=ticks, extend="max" if norm(cells.max()) > 1 else "neither")
+    elif len(filled) >= size * (size - 1) > 2:
+        panel.text(0.5, 0.5, "Every pair is linked", transform=panel.transAxes, ha="center", bbox=BACKING)
 
 
 def draw_blocks(structure: Structure) -> Figure:
@@ -57,16 +80,15 @@ def draw_blocks(structure: Structure) -> Figure:
     sent = structure.blocks.sum(axis=1)
     figure, views = _views(structure)
     for panel, count in views:
-        cells = _pool(links, count)
-        totals = np.bincount(np.arange(count) // _span(count), sent[:count])
+        cells = pool(links, count)
+        totals = np.bincount(np.arange(count) // span(count), sent[:count])
         shares = cells / np.where(totals > 0, totals, 1)[:, None]
-        image = _show(panel, shares, count, PowerNorm(0.6, 0, 1))
-        _colour_bar(
-            image, panel, "share of the row's links", format=PercentFormatter(1), ticks=[0, 0.1, 0.25, 0.5, 1]
-        )
-        if count <= _MOST_LEGIBLE:
-            _label_cells(panel, [str(cluster) for cluster in range(count)])
+        image = show(panel, shares, count, shading(shares, shares.max() or 1))
+        colour_bar(image, panel, "share of the row's links", **as_percent())
+        if count <= MOST_LEGIBLE:
+            label_cells(panel, [str(cluster) for cluster in range(count)])
         if count <= _CLOSE_UP:
+            darkness = np.asarray(image.norm(shares))
             for row, column in np.argwhere(cells).tolist():
                 panel.text(
                     column + 0.5,
@@ -75,7 +97,7 @@ def draw_blocks(structure: Structure) -> Figure:
                     ha="center",
                     va="center",
                     fontsize=min(9, 72 / count),
-                    color="white" if shares[row, column] > 0.42 else INK,
+                    color="white" if darkness[row, column] > 0.6 else INK,
                 )
         _name_axes(panel, structure, "cluster")
     return figure
@@ -85,9 +107,21 @@ def draw_replicas(consensus: Consensus) -> Figure:
     """How alike each pair of replicas ended, and how like the answer."""
     figure, (panel,) = new_figure(HALF, 4.1, square=True)
     size = len(consensus.agreement)
-    image = _show(panel, consensus.agreement, size, Normalize(0, 1))
-    _colour_bar(image, panel, "adjusted mutual information")
-    _label_cells(panel, [*map(str, consensus.replicas), "answer"])
+    image = show(panel, consensus.agreement, size, Normalize(0, 1))
+    colour_bar(image, panel, "adjusted mutual information")
+    label_cells(panel, [*map(str, consensus.replicas), "answer"])
+    for (row, column), alike in np.ndenumerate(consensus.agreement):
+        ink, text = "white" if alike > 0.6 else INK, f"{alike:z.2f}".replace("0.", ".").replace("1.00", "1")
+        panel.text(
+            column + 0.5,
+            row + 0.5,
+            text,
+            ha="center",
+            va="center",
+            size=min(9, 90 / size),
+            color=ink,
+            in_layout=False,
+        )
     panel.get_xticklabels()[-1].set_rotation(90 if size > 8 else 0)
     panel.axhline(size - 1, color="white", linewidth=3)
     panel.axvline(size - 1, color="white", linewidth=3)
@@ -97,7 +131,7 @@ def draw_replicas(consensus: Consensus) -> Figure:
 
 def _views(structure: Structure) -> tuple[Figure, list[tuple[Axes, int]]]:
     """A panel for all clusters and, if they are too many to read, one for the largest."""
-    if structure.count <= _MOST_LEGIBLE:
+    if structure.count <= MOST_LEGIBLE:
         figure, (panel,) = new_figure(HALF, 3.9, square=True)
         return figure, [(panel, structure.count)]
     figure, (whole, close_up) = new_figure(WIDE, 4.0, columns=2, square=True)
@@ -105,46 +139,6 @@ def _views(structure: Structure) -> tuple[Figure, list[tuple[Axes, int]]]:
     whole.set_title(f"All {structure.count:,} clusters")
     close_up.set_title(f"The {_CLOSE_UP} largest")
     return figure, [(whole, structure.count), (close_up, _CLOSE_UP)]
-
-
-def _span(size: int) -> int:
-    """The rows in a cell. It is whole, since cells of two sizes would show as stripes."""
-    return 1 if size <= _MOST_CELLS else -(-size // _POOLED_CELLS)
-
-
-def _pool(links: Links, size: int) -> Floats:
-    """The top left `size` rows and columns, summed into cells if they are too many to see."""
-    if max(links.source.max(initial=0), links.target.max(initial=0)) >= size:
-        links = links.where((links.source < size) & (links.target < size))
-    span = _span(size)
-    side, cell = -(-size // span), np.arange(size) // span
-    sums = np.bincount(cell[links.source] * side + cell[links.target], links.weight, side * side)
-    return sums.reshape(side, side).astype(np.float64)
-
-
-def _show(panel: Axes, cells: Floats, size: int, norm: Normalize) -> AxesImage:
-    panel.spines[:].set(visible=True, color=FAINT)
-    for axis in (panel.xaxis, panel.yaxis):
-        axis.set_major_locator(MaxNLocator(4, integer=True))
-        axis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    edge = len(cells) * _span(size)
-    image = panel.imshow(cells, cmap=SHADES, norm=norm, extent=(0, edge, edge, 0), interpolation="none")
-    panel.set(xlim=(0, size), ylim=(size, 0))
-    return image
-
-
-def _colour_bar(image: AxesImage, panel: Axes, label: str, **options: Any) -> None:
-    bar = panel.figure.colorbar(image, ax=panel, shrink=0.6, fraction=0.04, pad=0.03, label=label, **options)
-    bar.outline.set_edgecolor(FAINT)
-    bar.ax.tick_params(labelsize=8, color=MUTED, length=2.5, width=0.6)
-
-
-def _label_cells(panel: Axes, labels: list[str]) -> None:
-    middles = np.arange(len(labels)) + 0.5
-    stride = 1 if len(labels) <= 20 else 2
-    panel.set_xticks(middles[::stride], labels[::stride])
-    panel.set_yticks(middles[::stride], labels[::stride])
-    panel.tick_params(length=0)
 
 
 def _mark_clusters(panel: Axes, structure: Structure, count: int) -> None:

@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, FancyArrowPatch, Wedge
@@ -12,17 +12,17 @@ from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.report.layout import Discs, Points, place_clusters, place_nodes
 from qacrp_mpi.report.lettering import lettering
+from qacrp_mpi.report.palette import INK, MUTED, colour
 from qacrp_mpi.report.roles import Profile, profile_clusters
 from qacrp_mpi.report.structure import Structure
-from qacrp_mpi.report.style import INK, MUTED, WIDE, colour, new_figure
+from qacrp_mpi.report.style import BACKING, WIDE, new_figure
 
 MOST_DISCS = 60
 _MOST_NODES, _MOST_EDGES = 2_200, 30_000
 _MOST_NAMED = 150
 _MOST_CAPTIONED = 16  # discs that have room for their role
+_MOST_HEADS = 600  # edges with an arrowhead; more would hide the nodes
 _TALLEST = 6.0  # inches
-# An outline would look the same, but would turn the letters into shapes in a saved SVG or PDF.
-_BACKING = {"boxstyle": "round,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.7}
 
 Flows = dict[tuple[int, int], float]  # from a pair of clusters to how strongly they are linked, up to 1
 
@@ -99,8 +99,10 @@ def _main_flows(structure: Structure, blocks: Floats, with_nodes: bool) -> Flows
     between = blocks * (1 - np.eye(count))
     sent, received = structure.blocks.sum(axis=1)[:count, None], structure.blocks.sum(axis=0)[:count]
     if with_nodes:
-        # Every edge is drawn already, and only its direction cannot be seen.
+        # Every edge is drawn already, but among many the prevailing direction cannot be seen.
         main = directed & (between >= 0.3 * np.maximum(sent, received))
+        if directed and len(structure.clusters) > _MOST_NAMED:
+            main[np.arange(count), between.argmax(axis=1)] |= ~main.any(axis=1) & ~main.any(axis=0)
     else:
         main = between >= 0.1 * np.minimum(sent, received)
         main[np.arange(count), between.argmax(axis=1)] = True
@@ -148,7 +150,7 @@ def _caption_discs(
             ha="center",
             va=("top", "center", "bottom")[side + 1],
             fontsize=9.5 if roomy else 8,
-            bbox=None if within else _BACKING,
+            bbox=None if within else BACKING,
             zorder=6,
         )
         if caption.get_window_extent().count_overlaps(taken):
@@ -165,7 +167,7 @@ def _free_side(discs: Discs, cluster: int, flows: Flows) -> int:
 
 
 def _draw_nodes(panel: Axes, structure: Structure, points: Points, scale: float) -> None:
-    graph, clusters = structure.run.graph, structure.run.answer.clusters
+    graph, clusters = structure.run.graph, structure.clusters
     places = np.column_stack([points.real, points.imag])
     inside = clusters[graph.source] == clusters[graph.target]
     faintness = float(np.clip(40 / (len(graph.source) + 1) ** 0.65, 0.03, 0.7))
@@ -183,8 +185,27 @@ def _draw_nodes(panel: Axes, structure: Structure, points: Points, scale: float)
     panel.scatter(
         points.real, points.imag, diameter**2, colours, edgecolors="white", linewidths=typical / 14, zorder=4
     )
+    if graph.directed:
+        _draw_heads(panel, structure, points, diameter / 2 / scale, typical / scale)
     if len(points) <= _MOST_NAMED:
         _name_nodes(panel, structure, points, diameter, scale)
+
+
+def _draw_heads(panel: Axes, structure: Structure, points: Points, radius: Floats, typical: float) -> None:
+    """An arrowhead where an edge meets its target: for every edge, or for an even sample of many."""
+    graph = structure.run.graph
+    edges = np.flatnonzero(graph.source != graph.target)
+    edges = edges[:: len(edges) // (_MOST_HEADS + 1) + 1]
+    source, target = graph.source[edges], graph.target[edges]
+    heading = np.exp(1j * np.angle(points[target] - points[source]))
+    tips = points[target] - heading * radius[target]
+    length = typical * (0.9 if len(edges) < _MOST_HEADS / 4 else 0.7)
+    corners = tips[:, None] + heading[:, None] * length * np.array([0, -1 + 0.3j, -1 - 0.3j])
+    shapes = np.stack([corners.real, corners.imag], axis=2)
+    colours = [colour(cluster) for cluster in structure.clusters[source]]
+    panel.add_collection(
+        PolyCollection(list(shapes), facecolors=colours, lw=0, alpha=0.8, zorder=2, label="heads")
+    )
 
 
 def _name_nodes(panel: Axes, structure: Structure, points: Points, diameter: Floats, scale: float) -> None:
@@ -197,7 +218,7 @@ def _name_nodes(panel: Axes, structure: Structure, points: Points, diameter: Flo
         label = panel.text(
             x, y, text, ha="center", va="top", fontsize=size, color=INK, zorder=5, **properties
         )
-        label.set_bbox(_BACKING)
+        label.set_bbox(BACKING)
         box = label.get_window_extent()
         if box.count_overlaps(taken):
             label.remove()

@@ -1,6 +1,7 @@
 """The sums over a run's edges that the report's words and pictures share."""
 
 from dataclasses import dataclass
+from numbers import Integral
 from typing import NamedTuple
 
 import numpy as np
@@ -8,8 +9,12 @@ from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.run.summary import without_links
+from qacrp_mpi.run.consensus import without_data
+
+_MOST_READABLE = 20  # clusters
 
 
 class Links(NamedTuple):
@@ -25,14 +30,16 @@ class Links(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Structure:
-    """A run's network as its clusters divide it. Nothing here is K × K and dense: K can be N."""
+    """A run's network as one level divides it. Nothing here is K × K and dense: K can be N."""
 
     run: Run
+    level: int
+    clusters: Ints  # (N,)
     links: Links
     degree: Floats  # (N,) links in and out, or their weight
-    linked: Bools  # (N,) whether the model saw any link of the node's
+    has_data: Bools  # (N,) whether the model saw any link or feature of the node's
     sizes: Longs  # (K,)
-    order: Longs  # (N,) nodes by cluster, best-connected first
+    order: Longs  # (N,) nodes by cluster, best-connected first; rows, surest first
     starts: Longs  # (K + 1,) where each cluster begins in `order`
     blocks: csr_array  # (K, K) links from cluster to cluster
     cohesion: Floats  # (K,) the share of a cluster's nodes with links that are in its largest connected piece
@@ -41,20 +48,53 @@ class Structure:
     def count(self) -> int:
         return len(self.sizes)
 
+    @property
+    def is_table(self) -> bool:
+        return self.run.features is not None and not len(self.run.graph.source)
+
+    @property
+    def noun(self) -> str:
+        return "row" if self.is_table else "node"
+
     def members(self, cluster: int) -> Longs:
         """A cluster's nodes, best-connected first."""
         return self.order[self.starts[cluster] : self.starts[cluster + 1]]
 
 
-def measure(run: Run) -> Structure:
-    """Go over the edges once for the whole report."""
-    graph, clusters = run.graph, run.answer.clusters
-    source, target = graph.source, graph.target
-    weight = np.ones(len(source)) if graph.weight is None else graph.weight
-    if not graph.directed:
-        proper = source != target
-        source, target = np.concatenate([source, target[proper]]), np.concatenate([target, source[proper]])
-        weight = np.concatenate([weight, weight[proper]])
+def links_of(graph: Graph, relation: int | None = None) -> Links:
+    """All of a graph's links, or those of one type."""
+    edges = Links(
+        graph.source, graph.target, np.ones(len(graph.source)) if graph.weight is None else graph.weight
+    )
+    if relation is not None and graph.relation is not None:
+        edges = edges.where(graph.relation == relation)
+    if graph.directed:
+        return edges
+    back = edges.where(edges.source != edges.target)
+    source, target = np.append(edges.source, back.target), np.append(edges.target, back.source)
+    return Links(source, target, np.append(edges.weight, back.weight))
+
+
+def levels_of(run: Run) -> tuple[Ints, ...]:
+    return run.answer.clusters, *run.answer.levels
+
+
+def readable_level(run: Run) -> int:
+    """The finest level whose clusters a person can take in, else the coarsest. A given number is kept."""
+    counts = [count for level in levels_of(run) if (count := int(level.max()) + 1) > 1]
+    if run.settings.clusters is not None or not counts:
+        return 0
+    return next((level for level, count in enumerate(counts) if count <= _MOST_READABLE), len(counts) - 1)
+
+
+def measure(run: Run, level: int = 0) -> Structure:
+    """Go over the edges once for all that is said of a level."""
+    levels = levels_of(run)
+    if not isinstance(level, Integral) or not 0 <= level < len(levels):
+        have = f"the levels 0 to {len(levels) - 1}" if run.answer.levels else "only level 0"
+        raise InputError(f"there is no level {level!r}: this run has {have}")
+    graph, clusters = run.graph, levels[level]
+    source, target, weight = links_of(graph)
     degree = np.bincount(source, weight, len(clusters)).astype(np.float64)
     if graph.directed:
         degree += np.bincount(target, weight, len(clusters))
@@ -62,20 +102,21 @@ def measure(run: Run) -> Structure:
     blocks = coo_array((weight, (clusters[source], clusters[target])), shape=(len(sizes), len(sizes)))
     return Structure(
         run=run,
+        level=level,
+        clusters=clusters,
         links=Links(source, target, weight),
         degree=degree,
-        linked=~without_links(run),
+        has_data=~without_data(run),
         sizes=sizes,
-        order=np.lexsort((-degree, clusters)),
+        order=np.lexsort((-(degree if len(source) else run.answer.probability), clusters)),
         starts=np.concatenate([[0], np.cumsum(sizes)]),
         blocks=blocks.tocsr(),
-        cohesion=_largest_pieces(run) / np.maximum(np.bincount(clusters, degree > 0), 1),
+        cohesion=_largest_pieces(graph, clusters) / np.maximum(np.bincount(clusters, degree > 0), 1),
     )
 
 
-def _largest_pieces(run: Run) -> Longs:
+def _largest_pieces(graph: Graph, clusters: Ints) -> Longs:
     """The size of each cluster's largest connected piece, going by the edges inside it."""
-    graph, clusters = run.graph, run.answer.clusters
     inside = clusters[graph.source] == clusters[graph.target]
     ends = graph.source[inside], graph.target[inside]
     edges = coo_array((np.ones(len(ends[0])), ends), shape=(len(clusters), len(clusters)))

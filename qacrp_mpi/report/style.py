@@ -9,17 +9,13 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LinearSegmentedColormap
 from matplotlib.figure import Figure
 
-INK, MUTED, FAINT, ACCENT = "#1f2933", "#616e7c", "#d5dbe1", "#2b6cb0"
+from qacrp_mpi.report.palette import INK, MUTED
+
 SHADES = LinearSegmentedColormap.from_list("links", ["#ffffff", "#b3d1ea", "#3f83bd", "#0b2a52"])
 WIDE, HALF = 10.0, 4.9  # inches
 DOTS_PER_INCH = 200
-
-# The first seven are Okabe and Ito's, which colour-blind readers can tell apart. Past the last the colours
-# repeat, so a cluster's number always stands beside its colour.
-_COLOURS = (
-    *("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#c9b800"),
-    *("#7a5cc0", "#8c613c", "#7fb241", "#b0234b", "#3aa6a6", "#33418f", "#ee8f80", "#6b7a2a", "#8795a1"),
-)
+# Behind a label. An outline would look the same, but would turn the letters into shapes in an SVG or PDF.
+BACKING = {"boxstyle": "round,pad=0.08", "facecolor": "white", "linewidth": 0, "alpha": 0.7}
 
 _SETTINGS = {
     "font.size": 9,
@@ -68,22 +64,3 @@ def png(figure: Figure, dots_per_inch: int = DOTS_PER_INCH) -> bytes:
     with house_style():
         figure.savefig(buffer, format="png", dpi=dots_per_inch, metadata={"Software": None})
     return buffer.getvalue()
-
-
-def colour(cluster: int) -> str:
-    return _COLOURS[cluster % len(_COLOURS)]
-
-
-def compact(value: float) -> str:
-    """A number in at most five characters or so.
-
-    >>> [compact(value) for value in (0.25, 7, 9999, 12345, 999999, 2.5e6)]
-    ['0.25', '7', '9999', '12.3k', '1M', '2.5M']
-    """
-    if value < 100 or value >= 1e12:
-        return f"{value:.3g}"
-    if value < 10_000:
-        return f"{value:.0f}"
-    rounded = float(f"{value:.3g}")
-    unit, suffix = (1e9, "G") if rounded >= 1e9 else (1e6, "M") if rounded >= 1e6 else (1e3, "k")
-    return f"{rounded / unit:g}{suffix}"

@@ -16,9 +16,6 @@ _MOST_LISTED = 12
 _COLUMN_NOUNS = {"numbers": "numeric", "categories": "categorical", "counts": "count"}
 
 
-without_links = without_data
-
-
 def summarise(run: Run) -> dict[str, Any]:
     """The content of summary.json. It is strict JSON: a figure that is not finite is None."""
     return _figures(run) | {"warnings": suspicions(run)}

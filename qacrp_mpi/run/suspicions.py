@@ -8,7 +8,7 @@ from qacrp_mpi.data.run import COMPARED_IN_SUMMARY, Run
 from qacrp_mpi.run.consensus import APART, compare_replicas, without_data
 
 _MOST_CLUSTERS_PER_NODE = 0.5
-_LEAST_EVIDENCE = 10.0  # nats
+LEAST_EVIDENCE = 10.0  # nats
 
 
 def suspicions(run: Run) -> list[str]:
@@ -43,14 +43,14 @@ def _one_cluster(run: Run) -> str | None:
         return None
     steps = [*_search_steps(run), "--clusters K to divide them all the same"]
     return (
-        f"The nodes are all in one cluster: no division was found that explains {_data(run)} better. "
+        f"The nodes are all in one cluster: no division was found that explains {data_noun(run)} better. "
         f"There may be no groups, or too little data to show them. {_advice(steps)}"
     )
 
 
 def _little_evidence(run: Run) -> str | None:
     gain = run.answer.log_prob - run.answer.one_cluster_log_prob
-    if gain >= _LEAST_EVIDENCE:
+    if gain >= LEAST_EVIDENCE:
         return None
     steps = _search_steps(run)
     if run.fixed is not None:
@@ -69,7 +69,7 @@ def _disagreement(run: Run) -> str | None:
     """Replicas that find no groups keep trying random ones, which is no disagreement."""
     settings, answer = run.settings, run.answer
     free_log_prob = answer.log_prob if answer.free_log_prob is None else answer.free_log_prob
-    if not run.progress.finished or free_log_prob - answer.one_cluster_log_prob < _LEAST_EVIDENCE:
+    if not run.progress.finished or free_log_prob - answer.one_cluster_log_prob < LEAST_EVIDENCE:
         return None
     consensus = compare_replicas(run, COMPARED_IN_SUMMARY)
     if consensus is None or consensus.between_replicas >= APART:
@@ -86,7 +86,7 @@ def _disagreement(run: Run) -> str | None:
     )
 
 
-def _data(run: Run) -> str:
+def data_noun(run: Run) -> str:
     if run.features is None:
         return "the links"
     return "the links and features" if len(run.graph.source) else "the features"

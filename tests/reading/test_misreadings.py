@@ -82,9 +82,7 @@ def test_a_first_line_of_counts(tmp_path, counts, pattern, options, expected):
     assert drawn(read(tmp_path, counts + lines(pattern, KITE), **options)) == expected
 
 
-@pytest.mark.parametrize(
-    "text", ["4 4\n1 2\n2 3\n3 4\n4 1\n", "5 9\n" + lines("{} {}", KITE)]
-)
+@pytest.mark.parametrize("text", ["4 4\n1 2\n2 3\n3 4\n4 1\n", "5 9\n" + lines("{} {}", KITE)])
 def test_counts_that_may_be_an_edge_name_the_flag(tmp_path, text):
     as_edge, as_counts = read(tmp_path, text), read(tmp_path, text, columns="header")
     assert "--columns header" in cautions(as_edge)

@@ -4,8 +4,11 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+from scipy.sparse import csr_array
 
+from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph, Partition
+from qacrp_mpi.data.matrix import Matrix
 from qacrp_mpi.data.run import Answer, Best, Progress, Replica, Run, Settings, SweepRecord
 
 VALUES = {"tau": 0.25}
@@ -41,6 +44,10 @@ def make_run(
     fixed=None,
     truth=None,
     tau="auto",
+    levels=(),
+    types=None,
+    features=None,
+    name="",
     **settings,
 ):
     """A run whose answer is `clusters`. Edges are pairs of node indices; by default all replicas agree."""
@@ -55,6 +62,8 @@ def make_run(
         target=ends[order, 1],
         weight=None if weight is None else np.asarray(weight, dtype=float)[order],
         directed=directed,
+        relation=None if types is None else np.unique(types, return_inverse=True)[1].astype(np.int32)[order],
+        relations=() if types is None else tuple(sorted(set(types))),
     )
     seatings = [clusters] * SETTINGS.replicas if seatings is None else seatings
     count = len(seatings)
@@ -76,13 +85,37 @@ def make_run(
         graph=graph,
         settings=replace(SETTINGS, replicas=count, given={"tau": tau}, **settings),
         progress=Progress(replicas, Best(clusters, -100.0, 1.0, VALUES), 2.5, history, finished),
-        answer=Answer(clusters, probability, -100.0, 1.0, VALUES, -100.0 - gain),
+        answer=Answer(
+            clusters, probability, -100.0, 1.0, VALUES, -100.0 - gain, tuple(np.array(levels, np.int32))
+        ),
         init=None,
         fixed=fixed,
         truth=truth,
         ranks=1,
         seconds=1.5,
         version="1.0.0",
+        features=features,
+        name=name,
+    )
+
+
+def features_of(size, numbers=None, categories=None, counts=None):
+    """Each kind maps names to columns. None is a missing category."""
+    numbers, categories, counts = numbers or {}, categories or {}, counts or {}
+    values = tuple(tuple(sorted(set(column) - {None})) for column in categories.values())
+    codes = [
+        [-1 if cell is None else known.index(cell) for cell in column]
+        for known, column in zip(values, categories.values(), strict=True)
+    ]
+    words = csr_array(np.array([*counts.values()], float).reshape(-1, size).T)
+    return Features(
+        numbers=np.array([*numbers.values()], float).reshape(-1, size).T,
+        number_names=tuple(numbers),
+        categories=np.array(codes, np.int32).reshape(-1, size).T,
+        category_names=tuple(categories),
+        category_values=values,
+        counts=Matrix(words.indptr.astype(np.int64), words.indices, words.data, len(counts)),
+        count_names=tuple(counts),
     )
 
 

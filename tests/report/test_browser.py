@@ -11,7 +11,7 @@ from dataclasses import replace
 import pytest
 
 from qacrp_mpi.report.page import render
-from tests.report.runs import groups, ring_of_triangles, two_triangles
+from tests.report.runs import features_of, groups, ring_of_triangles, two_triangles
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="needs chromium on PATH")
@@ -25,6 +25,10 @@ NAMES = [
     "W" * 300,
 ]
 GROUP, NOTE = "</table><h1>", "read <b>odd</b>.csv"
+FILE, CAUTION = "</title><script>1</script>.csv", "<h1>" + "w" * 300
+TYPE, NUMBER, CATEGORY, VALUE, WORD = (
+    f"<i>$\\{kind}$" for kind in ("type", "number", "kind", "value", "word")
+)
 DESK, PHONE = 1200, 380
 
 # The report allows no script of its own, so a page round it takes the measurements.
@@ -37,6 +41,8 @@ addEventListener("load", () => {
     const page = frame.contentDocument, all = selector => [...page.querySelectorAll(selector)];
     seen[frame.name] = {
       headings: all("h1").map(element => element.textContent),
+      title: page.title,
+      warnings: all("#warnings li").map(element => element.textContent),
       names: all("bdi").map(element => element.textContent),
       notes: all(".note").map(element => element.textContent),
       active: all("script, link, iframe, object, embed, bdi *").length,
@@ -58,9 +64,21 @@ addEventListener("load", () => {
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
     partition = groups([0, 0, 0, -1, -1, -1], GROUP)
-    odd = two_triangles(nodes=NAMES, probability=[0.3, 0.4, 0.5] * 2, truth=partition, fixed=partition)
+    sides = [0, 0, 0, 9, 9, 9]
+    features = features_of(
+        6, {NUMBER: sides}, {CATEGORY: [VALUE] * 3 + ["b"] * 3}, {WORD: sides, "w": sides[::-1]}
+    )
+    odd = two_triangles(
+        nodes=NAMES,
+        probability=[0.3, 0.4, 0.5] * 2,
+        truth=partition,
+        fixed=partition,
+        types=[TYPE] * 7,
+        features=features,
+        name=FILE,
+    )
     pages = {
-        "odd": render(replace(odd, graph=replace(odd.graph, notes=(NOTE,)))),
+        "odd": render(replace(odd, graph=replace(odd.graph, notes=(NOTE,), cautions=(CAUTION,)))),
         "many": render(ring_of_triangles(1000)),
     }
     frames = [
@@ -86,9 +104,11 @@ def seen(tmp_path_factory):
 
 def test_names_stay_text(seen):
     page = seen[f"odd {DESK}"]
-    assert set(page["names"]) == {*NAMES[:4], r"a\u202eb\x1b", "W" * 20 + "…" + "W" * 19, GROUP}
+    nodes = {*NAMES[:4], r"a\u202eb\x1b", "W" * 20 + "…" + "W" * 19}
+    assert set(page["names"]) == {*nodes, GROUP, FILE, TYPE, NUMBER, CATEGORY, VALUE, "b", WORD, "w"}
+    assert page["warnings"] == [CAUTION]
     assert page["notes"] == [NOTE]
-    assert page["headings"] == ["2 clusters in 6 nodes"]
+    assert page["headings"] == [page["title"]] == [f"{FILE}: 2 clusters in 6 nodes"]
     assert page["active"] == 0
 
 
@@ -97,7 +117,7 @@ def test_the_page_needs_nothing_else(seen, name):
     page = seen[f"{name} {DESK}"]
     assert {address for address in page["addresses"] if address[0] != "#"} == {"data:image/png;base64,"}
     assert page["brokenLinks"] == 0
-    assert len(page["images"]) == 7
+    assert len(page["images"]) >= 4
     for pixels, shown, description in page["images"]:
         assert pixels > 1.5 * shown > 600, description
 

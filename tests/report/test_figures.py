@@ -1,4 +1,5 @@
 import io
+import itertools
 import subprocess
 import sys
 from pathlib import Path
@@ -6,13 +7,16 @@ from pathlib import Path
 import matplotlib
 import numpy as np
 import pytest
+from matplotlib.patches import FancyArrowPatch
 from matplotlib.text import Text
 
 from qacrp_mpi.report.charts import draw_trace
 from qacrp_mpi.report.layout import place_clusters, place_nodes
 from qacrp_mpi.report.lettering import lettering
 from qacrp_mpi.report.matrices import draw_adjacency, draw_blocks
+from qacrp_mpi.report.nesting import draw_levels
 from qacrp_mpi.report.network import draw_network
+from qacrp_mpi.report.relations import draw_relations
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.style import house_style
 from qacrp_mpi.result import Result
@@ -85,6 +89,48 @@ def test_no_label_of_a_matrix_is_cut_off(draw, count):
         figure = draw(measure(ring_of_triangles(count, nodes=[f"{node:W>20}" for node in range(3 * count)])))
         figure.draw_without_rendering()
     assert all(figure.bbox_inches.contains(*corner) for corner in figure.get_tightbbox().corners())
+
+
+def test_a_matrix_of_nearly_equal_weights_is_no_solid_square():
+    edges = list(itertools.combinations(range(20), 2))
+    weight = [103 if one // 10 == other // 10 else 100 for one, other in edges]
+    (image,) = draw_adjacency(measure(make_run(edges, np.arange(20) // 10, weight=weight))).axes[0].images
+    assert image.norm(103) - image.norm(100) > 0.7
+    figure = draw_adjacency(measure(make_run(edges, [0] * 20)))
+    assert "Every pair is linked" in words(figure)
+
+
+def test_each_type_of_edge_has_its_block_matrix():
+    edges = list(itertools.permutations(range(6), 2))
+    types = [r"$\in$" if one // 3 == other // 3 else "up" if one < 3 else "down" for one, other in edges]
+    structure = measure(make_run(edges, [0, 0, 0, 1, 1, 1], types=types, directed=True))
+    drawn = {
+        panel.get_title("left"): panel.images[0].get_array().tolist()
+        for panel in house_style()(draw_relations)(structure).axes
+        if panel.images
+    }
+    assert drawn == {
+        r"$\in$ · 12 edges": [[1, 0], [0, 1]],
+        "up · 9 edges": [[0, 1], [0, 0]],
+        "down · 9 edges": [[0, 0], [1, 0]],
+    }
+    assert draw_adjacency(structure).axes[0].images[0].get_array().sum() == 12
+
+
+@pytest.mark.parametrize(
+    ("sizes", "broad"), [([12], False), ([6, 6], False), ([100, 100], True), ([1200, 1200], True)]
+)
+def test_every_directed_drawing_has_arrows(sizes, broad):
+    chances = (0.1 + np.eye(len(sizes))) * 4 / sizes[0]
+    panel = draw_network(measure(planted(sizes, chances, directed=True))).axes[0]
+    heads = [shapes for shapes in panel.collections if shapes.get_label() == "heads" and shapes.get_paths()]
+    assert panel.findobj(FancyArrowPatch) if broad else heads
+
+
+def test_a_cluster_lies_under_the_one_that_holds_it():
+    run = make_run([], [0, 1, 2, 0, 1, 2, 0, 0], levels=[[0, 1, 0, 0, 1, 0, 0, 0]])
+    labels = {(text.get_text(), *text.get_position()) for text in draw_levels(measure(run, 1)).axes[0].texts}
+    assert labels == {("0", 0.25, 0), ("2", 0.625, 0), ("1", 0.875, 0), ("0", 0.375, 1), ("1", 0.875, 1)}
 
 
 def test_the_trace_has_every_replica_with_b_and_f():

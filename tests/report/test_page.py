@@ -1,16 +1,19 @@
 import re
+from dataclasses import replace
 
+import numpy as np
 import pytest
 
+from qacrp_mpi import InputError
 from qacrp_mpi.report.network import draw_network
 from qacrp_mpi.report.page import render
-from qacrp_mpi.report.structure import measure
+from qacrp_mpi.report.structure import measure, readable_level
 from qacrp_mpi.report.style import png
-from tests.report.runs import make_run, ring_of_triangles, two_triangles
+from tests.report.runs import features_of, make_run, ring_of_triangles, two_triangles
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning", "error::RuntimeWarning")
 
-ALWAYS = {"network", "adjacency", "blocks", "certainty"}
+ALWAYS = {"network", "adjacency"}
 
 
 @pytest.mark.parametrize(
@@ -25,7 +28,7 @@ ALWAYS = {"network", "adjacency", "blocks", "certainty"}
         pytest.param(
             make_run([], range(2500), seatings=[[-1] * 2500] * 2, sweeps_done=0, finished=False, gain=-9),
             ["It stopped before the first sweep", "the other 500 clusters", "<code>--resume</code>"],
-            {"sizes"},
+            {"blocks"},
             id="no edges, everyone alone, stopped at once",
         ),
         pytest.param(
@@ -33,8 +36,20 @@ ALWAYS = {"network", "adjacency", "blocks", "certainty"}
                 method="beam", sweeps_done=0, directed=True, weight=[1e-9, 1, 2, 3e14, 4, 5, 0.5], links="in"
             ),
             ["7 weighted directed edges", "made no sweeps", "Beam width", "Links come from"],
-            {"sizes"},
+            {"blocks"},
             id="beam search on uneven weights",
+        ),
+        pytest.param(
+            ring_of_triangles(24, levels=[np.arange(72) // 18, np.arange(72) // 36], gain=3, name="ring.csv"),
+            [
+                "<title>ring.csv: 24 clusters in 72 nodes",
+                "24 clusters join into 4, and those into 2. This page shows level 1.",
+                "At level 1, the network falls into 4 clusters of 18 nodes each.",
+                "The 24 clusters of level 0",
+                "There is little evidence",
+            ],
+            {"blocks", "levels", "trace"},
+            id="levels and a warning",
         ),
     ],
 )
@@ -44,6 +59,34 @@ def test_odd_runs_have_a_page(run, words, figures):
     text = re.sub(r'src="[^"]*"', "", page)
     assert [phrase for phrase in words if phrase not in text] == []
     assert not re.search(r"\b(nan|inf|None|customer|seating)\b", text)
+
+
+def test_a_table_has_a_projection_and_speaks_of_rows():
+    features = features_of(20, {"age": [20] * 10 + [60] * 10}, {"town": "a" * 10 + "b" * 10})
+    page = render(make_run([], [0] * 10 + [1] * 10, features=features, sweeps_done=0))
+    assert re.findall(r'<figure id="(\w+)"', page) == ["projection"]
+    text = re.sub(r"<[^>]*>", "", page.partition("<body>")[2])
+    assert "2 clusters in 20 rows" in text
+    assert re.search(r"age ▲ 60.0 \(40.0\) +town = b 100% \(50%\)", text)
+    assert not re.findall(r"\b(?:node|link|network|edge)s?\b", text.replace("τ, smoothing of links", ""))
+
+
+@pytest.mark.parametrize(
+    ("counts", "given", "level"),
+    [
+        ([300, 30, 12, 3], None, 2),
+        ([20, 4], None, 0),
+        ([300, 50], None, 1),
+        ([30, 1], None, 0),
+        ([30, 3], 30, 0),
+    ],
+)
+def test_the_page_opens_at_the_finest_level_that_can_be_read(counts, given, level):
+    finest, *coarser = (np.arange(300) * count // 300 for count in counts)
+    run = make_run([], finest, levels=coarser)
+    assert readable_level(replace(run, settings=replace(run.settings, clusters=given))) == level
+    with pytest.raises(InputError, match=f"no level 4: this run has the levels 0 to {len(coarser)}"):
+        render(run, 4)
 
 
 def test_the_same_run_gives_the_same_drawing():

@@ -60,8 +60,14 @@ def test_the_report_and_the_result_count_the_same_blocks(directed):
 
 
 def test_a_clusters_row_names_its_hubs_and_its_known_group():
-    structure = measure(two_triangles(nodes="abcxyz", truth=groups([1, 1, 0, -1, -1, -1], "p", "q")))
-    first, second = cluster_rows(structure, profile_clusters(structure, 2), {"seed": 1})
+    structure = measure(
+        two_triangles(
+            nodes="abcxyz",
+            truth=groups([1, 1, 0, -1, -1, -1], "p", "q"),
+            fixed=groups([-1] * 5 + [0], "seed"),
+        )
+    )
+    first, second = cluster_rows(structure, 2)
     assert (first.members, first.known, first.pinned) == (["c", "a", "b"], ("q", 2 / 3), [])
     assert (second.members, second.known, second.pinned) == (["x", "y", "z"], None, ["seed"])
 

@@ -1,13 +1,16 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.metrics import adjusted_mutual_info_score
 
-from qacrp_mpi.report.consensus import advice, compare_replicas, verdict
 from qacrp_mpi.report.findings import certainty, findings
 from qacrp_mpi.report.roles import profile_clusters
 from qacrp_mpi.report.structure import measure
+from qacrp_mpi.report.verdict import advice, verdict
+from qacrp_mpi.run.consensus import compare_replicas
 from qacrp_mpi.run.summary import summarise
-from tests.report.runs import make_run, two_triangles
+from tests.report.runs import make_run, planted, two_triangles
 
 AT_ODDS = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 2, 2]]
 
@@ -18,23 +21,36 @@ def opening(run):
 
 
 def judgement(run):
-    consensus = compare_replicas(measure(run))
+    consensus = compare_replicas(run)
     return " ".join([verdict(run, consensus), *advice(run, consensus)])
 
 
 @pytest.mark.parametrize(
     ("gain", "words"),
     [
-        (50, "50.0 above that of a single cluster: under the model, this partition is over 10²¹ times"),
-        (7, "over 1,000 times"),
+        (122_582, "122,582.0 above that of a single cluster. Under the model, that is strong evidence"),
         (1, "weak evidence"),
         (-4, "4.0 below that of a single cluster: the links do not support"),
     ],
 )
 def test_the_gain_over_one_cluster_is_weighed(gain, words):
     text = opening(two_triangles(gain=gain))
-    assert "2 clusters of 3 nodes each. Going by the links, both are communities." in text
+    assert "2 clusters of 3 nodes each. Going by their links, they are both communities." in text
     assert words in text
+
+
+def test_a_count_of_roles_cannot_be_read_as_a_clusters_number():
+    chances = [[0.5, 0, 0, 0], [0, 0, 0, 0.5], [0, 0, 0, 0.5], [0, 0, 0, 0]]
+    text = opening(planted([10] * 4, chances, directed=True))
+    assert "they make up one community, 2 sources and one sink." in text
+
+
+def test_a_given_number_is_set_beside_the_free_answer():
+    run = make_run([(0, 1)], [0, 0, 0], gain=0)
+    answer = run.answer._replace(free_clusters=2, free_log_prob=-90.0)
+    text = opening(replace(run, answer=answer, settings=replace(run.settings, clusters=1)))
+    assert "Left free, the search found 2 clusters, with a log p that is 10.0 higher." in text
+    assert "no division" not in text
 
 
 def test_one_cluster_and_nodes_without_links_are_explained():
@@ -50,7 +66,7 @@ def test_certainty_counts_only_nodes_with_links():
 
 
 def test_agreement_is_adjusted_mutual_information():
-    consensus = compare_replicas(measure(two_triangles(seatings=AT_ODDS)))
+    consensus = compare_replicas(two_triangles(seatings=AT_ODDS))
     partitions = [*AT_ODDS, AT_ODDS[0]]
     expected = [[adjusted_mutual_info_score(one, other) for one in partitions] for other in partitions]
     np.testing.assert_allclose(consensus.agreement, expected, atol=1e-9)
@@ -58,11 +74,11 @@ def test_agreement_is_adjusted_mutual_information():
 
 def test_nodes_without_links_cause_no_disagreement():
     run = make_run([(0, 1), (2, 3)], [0, 0, 1, 1, 0], seatings=[[0, 0, 1, 1, 0], [0, 0, 1, 1, 2]])
-    assert compare_replicas(measure(run)).between_replicas == 1
+    assert compare_replicas(run).between_replicas == 1
 
 
 def test_a_long_ring_is_sampled_evenly():
-    consensus = compare_replicas(measure(two_triangles(seatings=AT_ODDS[:1] * 64)))
+    consensus = compare_replicas(two_triangles(seatings=AT_ODDS[:1] * 64))
     assert consensus.replicas.tolist() == list(range(0, 64, 4))
 
 

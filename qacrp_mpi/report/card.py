@@ -1,0 +1,22 @@
+"""A result as a notebook shows it. It draws nothing, and so is quick."""
+
+from collections.abc import Callable
+
+from qacrp_mpi.data.run import Run
+from qacrp_mpi.report.structure import measure
+from qacrp_mpi.report.tables import cluster_rows, warning_lines
+from qacrp_mpi.report.templates import template
+from qacrp_mpi.run.summary import describe
+
+_MOST_ROWS = 10
+
+
+def render_card(run: Run, reword: Callable[[str], str]) -> str:
+    structure = measure(run)
+    return template("card.html").render(
+        run=run,
+        structure=structure,
+        description=describe(run),
+        warnings=list(map(reword, warning_lines(run))),
+        rows=cluster_rows(structure, _MOST_ROWS),
+    )

@@ -1,0 +1,71 @@
+"""Whether the search can be trusted to have settled, and what to do if not."""
+
+from qacrp_mpi.data.run import Run
+from qacrp_mpi.run.consensus import BROAD, CLOSE, Consensus, is_starting
+
+
+def is_unsettled(run: Run, consensus: Consensus | None) -> bool:
+    return consensus is not None and consensus.between_replicas < CLOSE and not _found_nothing(run)
+
+
+def _found_nothing(run: Run) -> bool:
+    return (run.answer.free_clusters or run.answer.clusters.max() + 1) == 1
+
+
+def verdict(run: Run, consensus: Consensus | None) -> str:
+    """One sentence on whether the search can be trusted to have settled."""
+    if consensus is None:
+        if run.settings.method == "beam":
+            return "Beam search has no replicas, so nothing checks this answer."
+        if len(run.progress.replicas) < 2:
+            return "There was only one replica, so nothing checks this answer."
+        if is_starting(run):
+            return "The replicas were still building their first partitions, so they cannot be compared yet."
+        return "There is no data for the replicas to agree on."
+    if _found_nothing(run):
+        return (
+            f"None of the {len(run.progress.replicas):,} replicas of the search did better than one cluster."
+        )
+    level = consensus.between_replicas
+    words = "agree closely" if level >= CLOSE else "agree in outline only" if level >= BROAD else "disagree"
+    return (
+        f"The {len(run.progress.replicas):,} replicas of the search {words}: their adjusted mutual "
+        f"information is {level:.2f} with each other and {consensus.with_answer:.2f} with the answer, "
+        "where 1 is the same partition and 0 is chance."
+    )
+
+
+def advice(run: Run, consensus: Consensus | None) -> list[str]:
+    """What to try next, most useful first. Flags stand between backticks."""
+    settings = run.settings
+    if not run.progress.finished:
+        return ["Run the same job again with `--resume` and this run's directory as `--output` to finish."]
+    if not len(run.graph.source) and run.features is None:
+        return []
+    if consensus is None:
+        return [
+            "Run `--method qa` with `--replicas 16` to see whether several searches reach the same answer."
+        ]
+    if _found_nothing(run):
+        return []
+    reseed = (
+        f"Run again with `--seed {settings.seed + 1}` and compare: trust the clusters that both runs find."
+    )
+    if consensus.between_replicas >= CLOSE:
+        return [f"These replicas were coupled, which helps them agree. {reseed}"] * (settings.method == "qa")
+    steps = []
+    if settings.method == "gibbs":
+        steps.append("Gibbs sampling never cools, so its replicas keep moving. `--method qa` seeks the best.")
+    if settings.paper:
+        steps.append("Leave out `--paper`: the published search moves one node at a time, and gets stuck.")
+    steps.append(
+        f"Search longer and wider, with `--sweeps {max(4 * settings.sweeps, 30)}` "
+        f"and `--replicas {2 * settings.replicas}`."
+    )
+    if settings.given.get("tau", "auto") != "auto":
+        steps.append("Try `--tau auto`: a τ that is too small cuts real groups at arbitrary places.")
+    steps.append(reseed)
+    steps.append(
+        "If log p no longer rises, several partitions fit about equally well, and this is one of them."
+    )
+    return steps
