@@ -65,6 +65,7 @@ MITAB = mitab("db:1|alt:9", "db:2", score="author:7|intact-miscore:0.4") + mitab
             "d:1-d:2",
         ),
         ("shared name;shared interaction;weight\nx (1) (binds) y (2);binds;2\n", WEIGHTED, "x (1)-y (2):2"),
+        ("name,interaction,shared name\nrenamed,pp,a (pp) b\n", {}, "a-b"),
         ("name,interaction,source,target\na (pp) b,pp,c,d\n", {}, "c-d"),
         ("source_id,target_id,source_name,target_name\n1,2,a,b\n2,3,b,c\n", {"ids": "name"}, "a-b b-c"),
         ("user::film::rating\n1::7::5\n", WEIGHTED, "1-7:5"),
@@ -98,6 +99,7 @@ def test_types(tmp_path, text, column, types):
     [
         (APOC.replace("elm", "ash"), {"ids": "name"}, "'ash' is repeated"),
         (APOC.replace("1,0,FEEDS", "1,,FEEDS"), {}, "line 6"),
+        (APOC + "end\n", {}, "line 7"),
         (APOC, {"ids": "title"}, "no node attribute.*'name'"),
         ("from,to,from_name,to_name\n1,2,a,b\n2,3,x,c\n", {"ids": "name"}, "'2' has both"),
         ("name,interaction\na (pp) b,pp\nc,pp\n", {}, "line 3"),

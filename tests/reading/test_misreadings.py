@@ -44,9 +44,16 @@ def test_a_time_in_the_first_column_is_not_a_node(tmp_path, header, pattern):
     assert drawn(read(tmp_path, text, columns="2,3")).replace("n", "") == KITE_DRAWN
 
 
-def test_steps_that_count_like_the_nodes_are_not_nodes(tmp_path):
+def test_nor_are_a_date_and_an_hour(tmp_path):
+    text = lines("2024-03-01 12:{:02}:00 {} {}", [(row, *edge) for row, edge in enumerate(KITE * 3)])
+    with pytest.raises(InputError, match="--columns"):
+        read(tmp_path, text)
+
+
+@pytest.mark.parametrize("steps", [5, 40])
+def test_steps_that_count_like_the_nodes_are_not_nodes(tmp_path, steps):
     rng = random.Random(0)
-    rows = [(step, *rng.sample(range(40), 2)) for step in range(5) for _ in range(60)]
+    rows = [(step, *rng.sample(range(40), 2)) for step in range(steps) for _ in range(400 // steps)]
     with pytest.raises(InputError, match="--columns 2,3"):
         read(tmp_path, lines("{} {} {}", rows))
 

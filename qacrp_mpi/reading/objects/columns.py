@@ -58,6 +58,8 @@ def _whole_if_possible(ends: Any) -> Any:
 def _number(ends: Any, numbering: dict[Hashable, int]) -> Ints:
     if isinstance(ends, Coded):
         return _number(ends.distinct, numbering)[ends.codes]
+    if isinstance(ends, list) and set(map(type, ends)) == {str}:
+        return np.array([numbering.setdefault(node, len(numbering)) for node in ends], dtype=np.int32)
     numbers = array("i")
     for index, node in enumerate(ends.tolist() if isinstance(ends, np.ndarray) else ends):
         try:

@@ -25,12 +25,12 @@ Samples = list[list[str]]
 
 # What stands between the two ends in Cytoscape's SIF, and in lists drawn with arrows.
 _LINK = re.compile(r"[-=<>–→]+|p[pdrm]|interacts.*")
-_DATE_OR_HOUR = re.compile(
-    r"(?:(?:19|20)\d\d([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:19|20)\d\d|\d\d?:\d\d)\b.*|\d{4}-\d\d-\d\dT.*"
-)
+_DATE = re.compile(r"(?:(?:19|20)\d\d([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:19|20)\d\d)(?:[ T_].*)?")
+_HOUR = re.compile(r"[012]?\d:[0-5]\d(?::[0-5]\d.*)?")
 _UNIX_TIME = re.compile(r"(?:[6-9]|1\d)\d{8}(?:\d{3}){0,3}(?:\.\d+)?")
 _KEY_NAMES = ("id", "no", "nr", "key")  # of a node as often as of an edge
 _LONG_COUNT = 10  # fewer rows may count up by chance
+_ROWS_PER_ID = 8  # with this many, a weight would all but surely equal its target somewhere
 _ADVICE = "name the source and the target with --columns, or give --format adjacency for a matrix"
 
 
@@ -45,7 +45,7 @@ def named_ends(
         del free[0]
     if len(free) > 2:
         free = _unexplained(free, names, samples)
-    if len(free) > 2 and _is_time_first(samples[free[0]], samples[free[1]], samples[free[2]], request):
+    if len(free) > 2 and _is_time_first([samples[index] for index in free], request):
         free = []
     if len(free) < 2 or not _first_two_stand_out([samples[index] for index in free]):
         raise Unreadable(f"cannot tell which of {some_of(names)} hold the edges; {_ADVICE}", line)
@@ -64,7 +64,7 @@ def unnamed_ends(samples: Samples, request: Request, line: int | None) -> tuple[
         return free[0], free[2]
     if _may_be_index(first, second, third):
         raise _unclear(samples, "2,3 if the first column only counts the rows, else 1,2", line)
-    if not may_be_weights and _is_time_first(first, second, third, request):
+    if _is_time_first([samples[index] for index in free], request):
         raise _unclear(samples, "2,3 if the first column is a time or a layer, else 1,2", line)
     if len(third) < len(first) / 2 or any(map(_starts_as_number, third)):
         return free[0], free[1]
@@ -163,18 +163,29 @@ def _refuse_more_targets(samples: Samples, free: list[int], line: int | None) ->
         raise _unclear(samples, "1,3, or --format sif if a row lists several targets", line)
 
 
-def _is_time_first(first: list[str], second: list[str], third: list[str], request: Request) -> bool:
+def _is_time_first(columns: Samples, request: Request) -> bool:
     """Whether the second and third columns look more like the ends than the first and second do."""
-    times, ones, others = set(first), set(second), set(third)
-    # A weight takes fewer values than the targets do, or is not a whole number.
-    if request.bipartite or 2 * len(others) < len(ones) or any(map(_is_fraction, others)):
+    times, ones, others = map(set, columns[:3])
+    if request.bipartite or any(map(_is_fraction, others)):
         return False
-    if any(_all_match(clock, times) and not _all_match(clock, ones) for clock in (_DATE_OR_HOUR, _UNIX_TIME)):
+    if any(_all_match(clock, times) and not _all_match(clock, ones) for clock in (_DATE, _HOUR)):
         return True
-    # Ends share their ids and yet differ in each row, which a target and a weight do only by luck.
-    if len(first) < 5 or _overlap(ones, others) < max(0.2, 2 * _overlap(times, ones)):
+    # A weight takes fewer values than the targets do.
+    if 2 * len(others) < len(ones) or (request.weighted and len(columns) == 3):
         return False
-    if any(map(str.__eq__, second, third)):
+    is_unix_time = _all_match(_UNIX_TIME, times) and not _all_match(_UNIX_TIME, ones)
+    return is_unix_time or _last_two_share_ids(columns[0], columns[1], columns[2])
+
+
+def _last_two_share_ids(first: list[str], second: list[str], third: list[str]) -> bool:
+    """Ends share their ids and yet differ in each row, which a target and a weight do only by luck."""
+    times, ones, others = set(first), set(second), set(third)
+    overlap = _overlap(ones, others)
+    if len(first) < 5 or any(map(str.__eq__, second, third)):
+        return False
+    if overlap > 0.8 and len(first) >= _ROWS_PER_ID * len(ones):
+        return True
+    if overlap < max(0.2, 2 * _overlap(times, ones)):
         return False
     pairs_repeat = len(set(zip(first, second, strict=False))) < 0.9 * len(first)
     return pairs_repeat or (len(times) > 2 and 4 * len(times & (ones | others)) <= len(times))

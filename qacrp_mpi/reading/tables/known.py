@@ -67,6 +67,7 @@ KNOWN_TABLES = (
     Known(
         "Cytoscape's edge table",
         {"name": "(shared )?name", "relation": "(shared )?interaction"},
+        {"shared name": "shared name"},
         tidy=tidying.cytoscape_row,
         added=("source", "target"),
     ),
@@ -101,7 +102,7 @@ class Match:
 
 
 def match_known(headings: Sequence[object], first_row: list[str]) -> Match | None:
-    names = [str(heading).lstrip("# ") for heading in headings]
+    names = [str(heading).lstrip("#").strip() for heading in headings]
     words = [(at, name) for at, name in enumerate(names) if not name[:1].isdigit()]
     for known in KNOWN_TABLES if len(words) > 1 else ():
         places = _find(known.needed, words)

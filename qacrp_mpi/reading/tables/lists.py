@@ -85,7 +85,7 @@ def _bracketed(texts: Sequence[str], column: _Column, marked: dict[str, Bools], 
     """Lists as Python, R and PostgreSQL print them. Where both columns have brackets, they are ids."""
     has_bracket = np.any([marked.get(mark, np.zeros(len(texts), bool)) for mark in "[{("], axis=0)
     numbers = np.flatnonzero(has_bracket).tolist()
-    found = {number: match for number in numbers if (match := _BRACKETED.fullmatch(texts[number]))}
+    found = {number: match for number in numbers if (match := _BRACKETED.fullmatch(texts[number].strip()))}
     insides = {
         number: "".join(filter(None, found[number].groups())) for number in found if column.own[number]
     }
@@ -93,7 +93,7 @@ def _bracketed(texts: Sequence[str], column: _Column, marked: dict[str, Bools], 
     is_whole_column = len(items) == len(found) == column.own.sum()
     return (
         items
-        if said or _are_printed_lists([texts[number] for number in items], items, is_whole_column)
+        if said or _are_printed_lists([texts[number].strip() for number in items], items, is_whole_column)
         else {}
     )
 
@@ -103,7 +103,8 @@ def _are_printed_lists(cells: list[str], items: _Items, is_whole_column: bool) -
         return is_whole_column and len(set(map(len, items.values()))) > 1
     if any(_QUOTED_ITEMS.fullmatch(cell.lstrip("c")[1:-1]) for cell in cells):
         return True
-    are_like_titles = all(len(row) == 1 and not str(row[0]).isdigit() for row in items.values())  # [deleted]
+    # Single words in brackets are names such as [deleted].
+    are_like_titles = all(len(row) < 2 and not "".join(map(str, row)).isdigit() for row in items.values())
     return is_whole_column and not are_like_titles
 
 

@@ -41,7 +41,9 @@ _LIKELY_ENDS = (
 )
 _NOT_PLAIN = re.compile(r"(?<=.):(?:int|integer|long|short|float|double|string)$|[\W_]")
 _FILLER = re.compile(r"(?:node|vertex)?(?:id|name|label)?")
-_TIME = re.compile(r"time|date|year|stamp|^day$|^month$|^ts$|^t$|^(?:lat|lon|lng|port|pos)$")
+_TIME = re.compile(
+    r"time|date|year|stamp|^(?:day|week|month|hour|epoch|step|snapshot|ts?|lat|lon|lng|port|pos)$"
+)
 _INDEX = re.compile(r"|id|index|idx|unnamed\d+|x|no|nr|row|rowid|edge|edgeid|key")
 _WEIGHTS = (
     *WEIGHT_NAMES,

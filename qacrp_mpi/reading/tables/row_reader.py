@@ -115,6 +115,8 @@ class RowReader:
 
     def _tidied(self, row: Row) -> Row:
         assert self._plan.tidy
+        if len(row.cells) < 2:
+            raise self._misfit(row, "an edge needs a source and a target")
         self._check_width(row)
         return row._replace(cells=self._plan.tidy(row.cells))
 

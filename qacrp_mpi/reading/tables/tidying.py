@@ -26,12 +26,13 @@ def neo4j_row(cells: list[str], at: Places) -> list[str]:
 
 def cytoscape_row(cells: list[str], at: Places) -> list[str]:
     """The ends stand only in the edge's name, as in "a (pp) b"."""
-    name = cells[at["name"]]
-    source, _, target = name.partition(f" ({cells[at['relation']]}) ")
-    if not target:
-        found = _CYTOSCAPE_NAME.fullmatch(name[:1000])
-        source, target = found.groups() if found else ("", "")
-    return [*cells, source, target]
+    for name in (cells[at[role]] for role in ("name", "shared name") if role in at):
+        source, _, target = name.partition(f" ({cells[at['relation']]}) ")
+        if not target and (found := _CYTOSCAPE_NAME.fullmatch(name[:1000])):
+            source, target = found.groups()
+        if target:
+            return [*cells, source, target]
+    return [*cells, "", ""]
 
 
 def mitab_row(cells: list[str], at: Places) -> list[str]:
