@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-import pyarrow as pa
 
 from qacrp_mpi.reading.features.delimited import read_delimited, read_workbook
 from qacrp_mpi.reading.features.objects import arrow_table, sparse_table
@@ -12,7 +11,6 @@ from qacrp_mpi.reading.features.table import Counts, Remarks, Table, check_cells
 from qacrp_mpi.reading.files.decoding import decode, refuse_binary
 from qacrp_mpi.reading.files.unpacking import load_bytes, refusing_damage, zip_kind
 from qacrp_mpi.reading.formats.detection import detect_format
-from qacrp_mpi.reading.limits import check_unpacked
 from qacrp_mpi.reading.messages import Unreadable
 from qacrp_mpi.reading.objects.sparse import load_npz
 
@@ -46,19 +44,10 @@ def file_table(path: str, encoding: str | None, remarks: Remarks) -> Table:
 
 
 def _read_columnar(data: bytes) -> Table:
-    from qacrp_mpi.reading.objects.arrow import _arrow_batches, _parquet_batches
+    from qacrp_mpi.reading.objects.arrow import load_columnar
 
-    is_parquet, batches, size = data.startswith(b"PAR1"), [], 0
-    with refusing_damage("Parquet file" if is_parquet else "Arrow file"):
-        for batch in _parquet_batches(data) if is_parquet else _arrow_batches(data):
-            check_unpacked(size := size + batch.nbytes, len(data))
-            batch.validate(full=True)
-            batches.append(batch)
-        if not batches:
-            raise Unreadable("has no rows")
-        table = arrow_table(
-            pa.Table.from_batches(batches), "a Parquet table" if is_parquet else "an Arrow table"
-        )
+    with refusing_damage("table"):
+        table = arrow_table(*load_columnar(data))
     # Any text may be stored as a dictionary, which is thus no sign of categories.
     table.columns = [column._replace(is_category=False) for column in table.columns]
     return table

@@ -30,6 +30,13 @@ def list_arrow(source: Any, request: Request) -> Listing:
 
 
 def read_columnar(data: bytes, request: Request) -> Listing:
+    table, kind = load_columnar(data)
+    with refusing_damage("table"):
+        return _with_text_ids(_list_table(table, kind, request))
+
+
+def load_columnar(data: bytes) -> tuple[Any, str]:
+    """The table in a Parquet or Arrow file, and its format in words."""
     is_parquet = data.startswith(b"PAR1")
     with refusing_damage("Parquet file" if is_parquet else "Arrow file"):
         batches, size = [], 0
@@ -39,9 +46,7 @@ def read_columnar(data: bytes, request: Request) -> Listing:
             batches.append(batch)
         if not batches:
             raise Unreadable("has no rows")
-        table = pa.Table.from_batches(batches)
-        listing = _list_table(table, "a Parquet table" if is_parquet else "an Arrow table", request)
-    return _with_text_ids(listing)
+        return pa.Table.from_batches(batches), "a Parquet table" if is_parquet else "an Arrow table"
 
 
 def _parquet_batches(data: bytes) -> Iterator[Any]:
