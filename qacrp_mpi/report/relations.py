@@ -41,7 +41,7 @@ def draw_relations(structure: Structure) -> Figure:
         density = pool(between, count) / np.maximum(pairs, 1)
         image = show(panel, density, count, shading(density, density.max() or 1))
         colour_bar(image, panel, "", **as_percent())
-        label_cells(panel, [str(cluster) for cluster in range(count)], room=14)
+        label_cells(panel, [str(cluster) for cluster in range(count)], room=14 if count <= 14 else 10)
         name, properties = lettering(graph.relations[relation], 22)
         panel.set_title(f"{name} · {counted(edges[relation], 'edge')}", fontsize=9, **properties)
     for panel in panels[len(relations) :]:
