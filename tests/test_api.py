@@ -94,12 +94,17 @@ class Terminal(io.StringIO):
         return True
 
 
+class Notebook(io.StringIO):
+    pub_thread = None  # as Jupyter's streams have
+
+
 @pytest.mark.parametrize(
     ("screen", "options", "shown"),
     [
         (io.StringIO, {"progress": True}, r"(?s)Read .*\nsweep 2/3  best log p [^\r]*Finished.*3 clusters.*"),
         (Terminal, {"progress": True}, r"(?s).*\r\x1b\[K\[#+ +\] sweep 2/3.*\r\x1b\[KFinished.*"),
         (Terminal, {"progress": True, "quiet": True}, ""),
+        (Notebook, {"progress": True}, r"[^\x1b]*\r\[ +\] starting[^\x1b]*\r +\rFinished.*\n"),
         (Terminal, {}, ""),
     ],
 )

@@ -54,8 +54,9 @@ class Caller(Observer):
         try:
             yield
         except (InputError, OutputError) as error:
-            error.args = (self._reword(str(error)),)
-            raise
+            kind = InputError if isinstance(error, InputError) else OutputError
+            # A new error, since the way down to a reader would only bury the message in a notebook.
+            raise kind(self._reword(str(error))) from error.__cause__
         finally:
             if self._meter is not None:
                 self._meter.clear()
