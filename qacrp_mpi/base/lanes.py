@@ -51,6 +51,13 @@ def _mark_short_loop(builder: Any) -> None:
     builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
 
 
+def _sum_of_lanes(builder: Any, lanes: Any) -> Any:
+    for distance in (4, 2, 1):
+        swapped = _WORDS([index ^ distance for index in range(LANES)])
+        lanes = builder.fadd(lanes, builder.shuffle_vector(lanes, lanes, swapped))
+    return builder.extract_element(lanes, ir.IntType(32)(0))
+
+
 @intrinsic
 def short_loop(_: Any) -> Any:
     """An empty instruction that stops LLVM unrolling its loop, which only adds branches to a short one."""
@@ -116,12 +123,26 @@ def bound_lanes(_: Any, odds: Any, lane: Any, x: Any, y: Any, z: Any, times: Any
             bits = builder.select(builder.fcmp_ordered(comparison, bits, limit), bits, limit)
         bounds = builder.fpext(builder.bitcast(builder.fptosi(bits, _WORDS), _SINGLES), _DOUBLES)
         builder.store(bounds, call.address(0, lane, _DOUBLES), align=8)
-        for distance in (4, 2, 1):
-            swapped = _WORDS([index ^ distance for index in range(LANES)])
-            bounds = builder.fadd(bounds, builder.shuffle_vector(bounds, bounds, swapped))
-        return builder.extract_element(bounds, ir.IntType(32)(0))
+        return _sum_of_lanes(builder, bounds)
 
     return types.float64(odds, types.int64, x, y, z, types.float64, types.float64, types.float64), generate
+
+
+@intrinsic
+def dot_lanes(_: Any, one: Any, other: Any) -> Any:
+    """The dot product of two arrays whose length is a multiple of 8, summed alike on every processor."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        call, long = _Call(context, builder, signature, arguments), ir.IntType(64)
+        length = context.make_array(one)(context, builder, arguments[0]).nitems
+        total = cgutils.alloca_once_value(builder, _DOUBLES(None))
+        with cgutils.for_range_slice(builder, long(0), length, long(LANES)) as (lane, _count):
+            _mark_short_loop(builder)
+            products = builder.fmul(call.load(0, lane), call.load(1, lane))
+            builder.store(builder.fadd(builder.load(total), products), total)
+        return _sum_of_lanes(builder, builder.load(total))
+
+    return types.float64(one, other), generate
 
 
 @intrinsic

@@ -31,6 +31,7 @@ class Likelihood(ABC):
     work: Longs  # (N,) roughly, the entries that a customer's gains read
     evidence: Floats  # (N,) how much data a customer has, in links or their like
 
+    notes: tuple[str, ...] = ()  # for the user: what was done to the data, a line each
     separable = True  # log p is a sum over tables, so customers may be unseated and tables studied alone
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest
 

@@ -17,6 +17,8 @@ class Model(NamedTuple):
     beam: bool = False
 
 
+PAPER_TAU = 0.1
+
 MODELS = {
     "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
     "blocks": Model("blocks.corrected"),
@@ -25,6 +27,15 @@ MODELS = {
 
 
 def likelihood_for(graph: "Graph", features: "Features | None", settings: "Settings") -> "Likelihood":
+    """The links under the chosen model, times the features. Features without an edge are a plain table."""
+    if features is None or not features.kinds:
+        return _of_links(graph, settings)
+    from qacrp_mpi.models.features.likelihood import with_features
+
+    return with_features(_of_links(graph, settings) if len(graph.source) else None, features, settings)
+
+
+def _of_links(graph: "Graph", settings: "Settings") -> "Likelihood":
     from qacrp_mpi.data.weights import as_counts
 
     if settings.weights == "auto":

@@ -7,7 +7,7 @@ from typing import Any
 
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.text import flag
-from qacrp_mpi.models.registry import MODELS
+from qacrp_mpi.models.registry import MODELS, PAPER_TAU
 from qacrp_mpi.options.definitions import Options, described
 
 
@@ -38,7 +38,7 @@ def checked(given: Mapping[str, Any], kind: type = Options) -> dict[str, Any]:
     if values.pop("weighted") or values["count_repeats"]:
         values["weights"] = values["weights"] or "counts"
     _refuse_what_the_model_lacks(values)
-    values["tau"] = values["tau"] or (0.1 if values["paper"] else "auto")
+    values["tau"] = values["tau"] or (PAPER_TAU if values["paper"] else "auto")
     values["links"] = values["links"] or (
         "out" if values["paper"] and MODELS[values["model"]].chooses_links else "both"
     )

@@ -73,6 +73,8 @@ class RootRank:
         recipe = recipe_for(given.graph, given.features, settings)
         compile_kernels(note, recipe)
         self.problem = inputs.problem_for(given, settings)
+        for line in self.problem.customers.likelihood.notes:
+            note(line)
         return recipe
 
     def _take_over(self, stored: Run, settings: Settings) -> None:

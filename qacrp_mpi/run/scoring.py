@@ -13,4 +13,6 @@ def score_partition(source: Any, labels: Any, options: Mapping[str, Any], observ
     graph, features = read_data(source, options, observer)
     partition = partition_from(labels, graph, "score", options, observer)
     likelihood = likelihood_for(graph, features, settings_for(options, 1, None))
+    for line in likelihood.notes:
+        observer.note(line)
     return exact_joint(likelihood, partition.groups).fit(options["alpha"], likelihood.given)

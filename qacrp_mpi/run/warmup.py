@@ -17,6 +17,7 @@ from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.planted import planted_features, planted_graph
 from qacrp_mpi.data.run import Settings
+from qacrp_mpi.models.features.kinds import modelled_kinds
 from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
@@ -47,7 +48,7 @@ def recipes() -> Iterator[Recipe]:
 
 
 def recipe_for(graph: Graph, features: Features | None, settings: Settings) -> Recipe:
-    kinds = () if features is None else features.kinds
+    kinds = () if features is None else modelled_kinds(features)
     return Recipe(settings.model, len(graph.source) > 0 or not kinds, kinds, settings.method == "beam")
 
 

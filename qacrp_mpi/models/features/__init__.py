@@ -1,0 +1,1 @@
+"""Likelihoods for what else is known of each node: numbers, categories and counts."""

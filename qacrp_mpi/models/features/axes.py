@@ -1,0 +1,52 @@
+"""Principal axes, in time that is linear in the number of cells."""
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Floats
+
+MOST_AXES = 24
+_FLAT = 1e-4  # a variance that only collinear columns leave
+_EXACT_UP_TO, _ROUNDS = 64, 8
+_ROWS_A_VALUE, _ALWAYS_KEPT = 3, 5
+
+
+def on_principal_axes(numbers: Floats, random: np.random.Generator) -> Floats:
+    """Every axis if there are rows enough to learn its covariances; else those that stand out from noise.
+
+    Cells may be missing only where there are too many columns for `is_narrow`.
+    """
+    size, width = numbers.shape
+    numbers = numbers - np.nanmean(numbers, axis=0)
+    if not is_narrow(width):
+        numbers = _on_leading_axes(numbers, random)
+    variances, axes = np.linalg.eigh(numbers.T @ numbers / size)
+    # A cluster has about d²/2 values to learn.
+    most = int(np.clip((2 * size / _ROWS_A_VALUE) ** 0.5 - 1, _ALWAYS_KEPT, MOST_AXES))
+    count = np.count_nonzero(variances > _FLAT)
+    if count > most:
+        count = np.clip(np.count_nonzero(variances > _noise_edge(size, width)), 2, most)
+    return numbers @ axes[:, ::-1][:, : max(count, 1)]
+
+
+def is_narrow(width: int) -> bool:
+    return width <= _EXACT_UP_TO
+
+
+def _noise_edge(size: int, width: int) -> float:
+    """The largest variance that independent columns show on any axis (Marchenko and Pastur)."""
+    return (1 + (width / size) ** 0.5) ** 2
+
+
+def _on_leading_axes(numbers: Floats, random: np.random.Generator) -> Floats:
+    """Subspace iteration. Each round refills the missing cells from the axes that stand out."""
+    missing = np.isnan(numbers)
+    numbers[missing] = 0
+    size, width = numbers.shape
+    scores = numbers @ random.standard_normal((width, min(2 * MOST_AXES, size)))
+    for _ in range(_ROUNDS * (1 + missing.any())):
+        axes, deviations, _ = np.linalg.svd(numbers.T @ np.linalg.qr(scores)[0], full_matrices=False)
+        scores = numbers @ axes
+        if missing.any():
+            clear = deviations**2 / size > _noise_edge(size, width)
+            np.copyto(numbers, scores[:, clear] @ axes[:, clear].T, where=missing)
+    return scores - scores.mean(axis=0)

@@ -1,0 +1,68 @@
+"""From the user's columns of numbers to the points that the Gaussians see."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from qacrp_mpi.base.arrays import Bools, Floats
+from qacrp_mpi.base.text import counted, printable
+from qacrp_mpi.models.features.axes import is_narrow, on_principal_axes
+from qacrp_mpi.models.features.gaps import drawn_from_mixture
+from qacrp_mpi.models.features.scales import rounded, scaled, without_unit
+
+_BITS = 16  # sums of such numbers' products are exact, and no difference in their last digits survives
+_NAMED = 4
+
+
+class Prepared(NamedTuple):
+    points: Floats  # (N, axes)
+    known: Bools  # (N,) the rows that have any number
+    notes: tuple[str, ...]
+
+
+def prepared(numbers: Floats, names: Sequence[str]) -> Prepared:
+    """The same for any units, any order and names of the columns, and any seed of the run."""
+    known, random = np.isfinite(numbers).sum(axis=1) > 0, np.random.default_rng(0)
+    table, notes = _on_common_scale(numbers[known], names, random)
+    if gaps := int(np.isnan(table).sum()):
+        notes.append(f"Filled in {counted(gaps, 'missing number')} from the same rows' other numbers.")
+    with threadpool_limits(1, "blas"):  # their sums depend on their number
+        if gaps and is_narrow(len(names)):
+            table = drawn_from_mixture(table, random)
+        table = on_principal_axes(table, random)
+    if (axes := table.shape[1]) < len(names):
+        notes.append(
+            f"The {len(names):,} columns of numbers are clustered on "
+            f"their first {counted(axes, 'principal component')}."
+        )
+    points = np.zeros((len(known), axes))
+    points[known] = rounded(table, _BITS)
+    return Prepared(points, known, tuple(notes))
+
+
+def _on_common_scale(
+    numbers: Floats, names: Sequence[str], random: np.random.Generator
+) -> tuple[Floats, list[str]]:
+    columns = sorted(zip(map(without_unit, numbers.T), names, strict=True), key=lambda c: _content(c[0]))
+    tied, bent = [], []
+    for cells, name in columns:
+        cells[~np.isnan(cells)], is_tied, is_bent = scaled(cells[~np.isnan(cells)], random)
+        tied += [name] * is_tied
+        bent += [name] * is_bent
+    notes = [
+        *notes_on(tied, "Equal numbers are spread over a small interval, lest each value be a cluster"),
+        *notes_on(bent, "Long tails are drawn in by a logarithmic scale"),
+    ]
+    return rounded(np.column_stack([cells for cells, _ in columns]), _BITS), notes
+
+
+def _content(cells: Floats) -> bytes:
+    return np.nan_to_num(rounded(np.arcsinh(cells), 10), nan=np.inf).tobytes()
+
+
+def notes_on(names: Sequence[str], what: str) -> list[str]:
+    shown = ", ".join(printable(repr(name[:40])) for name in sorted(names)[:_NAMED])
+    others = f" and {len(names) - _NAMED:,} more" * (len(names) > _NAMED)
+    return [f"{what}: {shown}{others}."] if names else []
