@@ -1,6 +1,7 @@
 """`--weights auto`: from weights in any unit to weights that behave as counts of links."""
 
 import math
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -14,6 +15,9 @@ _CLEARER = 1.08  # chance moves the clarity of a few hundred nodes by less
 _POWER_STEPS = 20
 _UNITS = 4  # at least, in the mean weight and in its noise
 
+# The likelihood, the levels and a given number of clusters each ask for them.
+_known: weakref.WeakKeyDictionary[Graph, Floats | None] = weakref.WeakKeyDictionary()
+
 
 def as_counts(graph: Graph) -> Graph:
     """The graph with each weight w made ln(1 + (w / median)^p), on the scale of counts.
@@ -23,11 +27,15 @@ def as_counts(graph: Graph) -> Graph:
     """
     if graph.weight is None or not len(graph.weight):
         return graph
-    logs = _centred(graph, np.log(graph.weight))
+    if graph not in _known:
+        _known[graph] = _counts(graph, _centred(graph, np.log(graph.weight)))
+    return replace(graph, weight=_known[graph])
+
+
+def _counts(graph: Graph, logs: Floats) -> Floats | None:
     if np.ptp(logs) < _EQUAL_WITHIN:
-        return replace(graph, weight=None)
-    bent = _sharp(logs) if _groups_lie_in_weights(graph, logs) else _gentle(logs)
-    return replace(graph, weight=_rounded(_scaled(graph, bent)))
+        return None
+    return _rounded(_scaled(graph, _sharp(logs) if _groups_lie_in_weights(graph, logs) else _gentle(logs)))
 
 
 def _centred(graph: Graph, logs: Floats) -> Floats:
@@ -71,7 +79,7 @@ def _clarity(graph: Graph, weight: Floats) -> float:
 
     def times(entries: Floats, vector: Floats) -> Floats:
         forward, backward = entries * vector[target], entries * vector[source]
-        return np.bincount(source, forward, size) + np.bincount(target, backward, size)
+        return np.add(np.bincount(source, forward, size), np.bincount(target, backward, size), dtype=float)
 
     strength = times(weight, np.ones(size))
     scale = (strength + strength.mean()) ** -0.5

@@ -4,13 +4,37 @@ import numpy as np
 
 from qacrp_mpi.base.labels import largest_first
 from qacrp_mpi.data.run import Answer, Best
+from qacrp_mpi.data.weights import as_counts
 from qacrp_mpi.models.prior import exact_joint
+from qacrp_mpi.run.given_count import with_count
 from qacrp_mpi.run.inputs import Inputs
+from qacrp_mpi.run.levels import levels_of
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 
 
 def answer_for(inputs: Inputs, problem: Problem, best: Best, finished: bool) -> Answer:
+    settings, graph = problem.settings, inputs.graph
+    if settings.weights == "auto":
+        graph = as_counts(graph)
+    if settings.clusters is None:
+        answer = _weighed(problem, best)
+    else:
+        has_features = inputs.features is not None
+        chosen = with_count(
+            problem, graph, best, settings.clusters, has_features=has_features, thorough=finished
+        )
+        free = exact_joint(problem.customers.likelihood, best.seating).log_prob(best.alpha, best.values)
+        answer = _weighed(problem, chosen)._replace(
+            free_clusters=int(best.seating.max()) + 1, free_log_prob=free
+        )
+    if settings.paper or not finished:
+        return answer
+    pinned = np.zeros(len(graph.nodes), np.bool_) if inputs.fixed is None else inputs.fixed.groups >= 0
+    return answer._replace(levels=levels_of(graph, answer.clusters, pinned))
+
+
+def _weighed(problem: Problem, best: Best) -> Answer:
     likelihood = problem.customers.likelihood
     restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
     probability = restaurant.probabilities(restaurant.can_weigh_every_table)

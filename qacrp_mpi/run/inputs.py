@@ -16,6 +16,7 @@ from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.label_order import keyed_by_node
 from qacrp_mpi.reading.partitions import read_partition
+from qacrp_mpi.run.given_count import refuse_impossible
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.search import schedules
 from qacrp_mpi.search.problem import Problem, customers_of
@@ -141,6 +142,8 @@ def problem_for(inputs: Inputs, settings: Settings) -> Problem:
     pins = np.full(len(inputs.graph.nodes), UNSEATED, np.int32)
     if inputs.fixed is not None:
         pins[:] = inputs.fixed.groups
+    if settings.clusters is not None:
+        refuse_impossible(settings.clusters, pins)
     likelihood = likelihood_for(inputs.graph, inputs.features, settings)
     likelihood.check()
     customers = customers_of(likelihood, pins != UNSEATED)

@@ -131,11 +131,9 @@ def _answer_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
         rows["log p"] += f" ({_compared(answer.log_prob - answer.one_cluster_log_prob, 'one cluster')})"
     if answer.free_clusters is not None and answer.free_log_prob is not None:
         gain = answer.log_prob - answer.free_log_prob
-        rows["--clusters"] = (
-            "the free answer has this many too"
-            if answer.free_clusters == len(sizes)
-            else f"log p is {_compared(gain, 'the free answer')}, "
-            f"which has {counted(answer.free_clusters, 'cluster')}"
+        rows["free answer"] = (
+            f"{counted(answer.free_clusters, 'cluster')} and log p {answer.free_log_prob:z,.3f}; this is "
+            + (_compared(gain, "it") if round(gain, 1) else "as good")
         )
     return rows
 

@@ -1,0 +1,59 @@
+"""A graph's links summed over clusters, which is all that levels and a given count read of it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.data.graph import Graph
+
+
+class Cells(NamedTuple):
+    """A sparse matrix, sorted by row and then by column."""
+
+    rows: Longs
+    columns: Longs
+    counts: Floats
+
+
+def kinds_of_link(graph: Graph) -> int:
+    """One for each type of edge and direction."""
+    return max(len(graph.relations), 1) * (1 + graph.directed)
+
+
+def cluster_links(graph: Graph, near: Ints, far: Ints) -> Cells:
+    """An edge is a link from each of its ends. Its row is that end's label in `near`.
+
+    With K labels in `far`, its column is kind · K + the other end's label there.
+    """
+    count, ways = np.int64(far.max() + 1), 1 + graph.directed
+    width = count * kinds_of_link(graph)
+    keys = np.concatenate(
+        [
+            near[graph.source] * width + far[graph.target],
+            near[graph.target] * width + far[graph.source] + count * graph.directed,
+        ]
+    )
+    if graph.relation is not None:
+        keys += np.tile(graph.relation * (ways * count), 2)
+    keys, counts = summed(keys, None if graph.weight is None else np.tile(graph.weight, 2))
+    return Cells(*np.divmod(keys, width), counts)
+
+
+def summed(keys: Longs, weights: Floats | None) -> tuple[Longs, Floats]:
+    """The distinct keys in order, and the total weight of each."""
+    if len(keys) and keys.max() < 4 * len(keys):
+        totals = np.bincount(keys, weights)
+        keys = np.flatnonzero(totals)
+        return keys, totals[keys].astype(np.float64)
+    if weights is None:
+        keys, repeats = np.unique(keys, return_counts=True)
+        return keys, repeats.astype(np.float64)
+    keys, places = np.unique(keys, return_inverse=True)
+    return keys, np.bincount(places, weights).astype(np.float64)
+
+
+def stretches(firsts: Longs, lengths: Longs) -> tuple[Longs, Longs]:
+    """All the ranges from firsts[i] on, of lengths[i], end to end: each place's i, and the places."""
+    owners = np.repeat(np.arange(len(firsts)), lengths)
+    return owners, np.arange(len(owners)) + (firsts + lengths - np.cumsum(lengths))[owners]

@@ -1,0 +1,133 @@
+"""Coarser levels: a dendrogram of the clusters, cut where the links give evidence for it."""
+
+import math
+
+import numpy as np
+
+from qacrp_mpi.base.arrays import Bools, Floats, Ints
+from qacrp_mpi.base.labels import largest_first
+from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.run.cluster_links import cluster_links, stretches
+from qacrp_mpi.run.dendrogram import Dendrogram, Ties
+
+_CLEAR_GAP = math.log(2)
+_FINER, _COARSER = 2.5, 2.0  # without a clear gap, a cut keeps this far from the levels on either side
+_MOST_KEPT = 0.7  # of the clusters; a level that keeps more only mends a few of them
+_TRIES = 3
+_LEAST_CONTRAST = 1.5  # among many links, the slightest unevenness would be significant
+_SPARE_EVIDENCE = 3.0  # nats
+_MOST_READINGS = 8  # of one column, which all clusters could have as their partner
+
+
+def levels_of(graph: Graph, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
+    """Each node's cluster at each coarser level. Clusters with `pinned` nodes never join each other."""
+    count = int(clusters.max()) + 1
+    if count < 3 or not len(graph.source):
+        return ()
+    ties, mass = _likeness(graph, clusters)
+    if not len(ties.one):
+        return ()
+    tree = Dendrogram(ties, mass, np.bincount(clusters[pinned], minlength=count) > 0)
+    cuts = _Cuts(tree).between(0, len(tree.heights) + 1, ties)
+    levels, coarser = [], np.zeros(count, np.int32)
+    for joins in reversed(cuts):
+        labels = tree.settled(joins, coarser)
+        # Clusters with no ties, such as small components, can be joined at no level.
+        if coarser.max() < labels.max() < count - 1 and joins >= (1 - _MOST_KEPT) * (len(tree.heights) + 1):
+            levels.append(largest_first(labels[clusters]))
+            coarser = labels
+    return tuple(reversed(levels))
+
+
+def _likeness(graph: Graph, clusters: Ints) -> tuple[Ties, Floats]:
+    """Ties between clusters that link alike, and each cluster's links in all.
+
+    For each kind of link, a cluster has a partner: the one that it links to most beyond chance. It is tied
+    to the others who link there. A community is its own partner, so its ties are its links.
+    """
+    count = int(clusters.max()) + 1
+    rows, columns, links = cluster_links(graph, clusters, clusters)
+    if graph.weight is not None:  # a heavy edge is no more evidence than a light one
+        links *= graph.weight.sum() / np.square(graph.weight).sum()
+    kinds = columns // count
+    starts = np.diff(kinds, prepend=-1) | np.diff(rows, prepend=-1) != 0
+    firsts, part = np.flatnonzero(starts), np.cumsum(starts) - 1
+    sent, received = np.add.reduceat(links, firsts), np.bincount(columns, links)
+    excess = links - sent[part] * received[columns] / np.bincount(kinds, links)[kinds]
+    best = np.flatnonzero(excess == np.maximum.reduceat(excess, firsts)[part])
+    partners = columns[best[np.diff(part[best], prepend=-1) > 0]]
+
+    # Whoever links to a cluster is linked to by it, so a column is one of the parts of rows.
+    mirrors = partners % count * len(received) + (partners // count ^ graph.directed)
+    mirrors = np.searchsorted(rows[firsts] * len(received) + kinds[firsts], mirrors)
+    lengths, readers = np.diff(firsts, append=len(rows))[mirrors], np.bincount(mirrors)[mirrors]
+    taken = np.minimum(lengths, _MOST_READINGS * (lengths // readers + 1))
+    reader, cells = stretches(firsts[mirrors] + (lengths - taken) * rows[firsts] // count, taken)
+    one, other = rows[firsts].astype(np.int32)[reader], (columns[cells] % count).astype(np.int32)
+    ties = Ties(one, other, links[cells] * (sent / received[partners] / 2)[reader])
+    return ties.where(one != other), np.bincount(rows, links, count).astype(np.float64)
+
+
+class _Cuts:
+    """A cut is a number of joins. One more than there are stands for all clusters together."""
+
+    def __init__(self, tree: Dendrogram) -> None:
+        self._tree, self._size = tree, len(tree.labels(0))
+        self._cuts = np.arange(1, len(tree.heights) + 1)
+        self._cuts = self._cuts[self._size - self._cuts > 1]
+        last, heights = self._cuts - 1, np.append(tree.heights, 0)
+
+        def fall(reach: Ints) -> Floats:
+            after = heights[np.minimum(last + 1 + reach, len(heights) - 1)] + tree.steps[last]
+            return np.log(heights[np.maximum(last - reach, 0)] / after)
+
+        self._gaps = fall(np.zeros(len(last), np.int32))
+        # Among thousands of joins, a gap is blurred over many.
+        self._merits = self._gaps + fall(((self._size - self._cuts) // 20).astype(np.int32))
+
+    def between(self, finer: int, coarser: int, ties: Ties) -> list[int]:
+        """The cuts to make, given the ties that `coarser` has inside its groups and `finer` has not."""
+        cuts, tree = self._cuts, self._tree
+        top = len(tree.heights) + 1
+        fewest = 1 if coarser == top else self._size - coarser
+        spaced = (_FINER * (top - cuts) <= top - finer) & (self._size - cuts >= _COARSER * fewest)
+        open_ = np.flatnonzero((finer < cuts) & (cuts < coarser) & (spaced | (self._gaps > _CLEAR_GAP)))
+        if not len(open_):
+            return []
+        below = tree.labels(finer)
+        above = np.zeros_like(below) if coarser == top else tree.labels(coarser)
+        ends = np.concatenate([ties.one, ties.other])
+        sent = np.bincount(ends, np.tile(ties.weights, 2), self._size).astype(np.float64)
+        for cut in cuts[open_[np.argsort(-self._merits[open_], kind="stable")[:_TRIES]]].tolist():
+            labels = tree.labels(cut)
+            inside = labels[ties.one] == labels[ties.other]
+            if _has_evidence(float(ties.weights[inside].sum()), sent, below, labels, above):
+                lower = self.between(finer, cut, ties.where(inside))
+                return [*lower, cut, *self.between(cut, coarser, ties.where(~inside))]
+        return []
+
+
+def _has_evidence(inside: float, sent: Floats, below: Ints, labels: Ints, above: Ints) -> bool:
+    """Whether the ties `inside` the groups of `labels` are so many that they pay for describing those groups.
+
+    By chance, two groups of `below` in one group of `above` are tied in proportion to what each has `sent`.
+    """
+
+    def pairs(level: Ints) -> Floats:
+        others = np.bincount(level, sent)[level] - np.bincount(below, sent)[below]
+        return np.bincount(above, sent * others).astype(np.float64)
+
+    total, possible = sent.sum() / 2, pairs(above)
+    shares = np.divide(pairs(labels), possible, out=np.zeros(len(possible)), where=possible > 0)
+    expected, outside = (shares * np.bincount(above, sent)).sum() / 2, max(total - inside, 0.0)
+    if not 0 < expected < total or inside * (total - expected) <= _LEAST_CONTRAST * outside * expected:
+        return False
+    gain = inside * math.log(inside / expected)
+    gain += outside * math.log(outside / (total - expected)) if outside else 0.0
+    members = np.unique(below, return_index=True)[1][np.bincount(below, sent) > 0]
+    ways = _log_orders(above[members]) - _log_orders(labels[members])
+    return gain > ways + math.log(len(members)) + _SPARE_EVIDENCE
+
+
+def _log_orders(labels: Ints) -> float:
+    return sum(map(math.lgamma, (np.bincount(labels) + 1).tolist()))
