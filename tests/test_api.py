@@ -14,6 +14,8 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 
 from qacrp_mpi import ClusteringWarning, InputError, cluster, load, score
@@ -61,6 +63,20 @@ def test_plain_labels_follow_the_graphs_order_unless_its_nodes_are_numbered():
     assert score(backwards, by_number) == pytest.approx(expected)
     with pytest.raises(InputError, match="59 labels for 60 nodes"):
         score(lettered, by_number[1:])
+
+
+def test_a_table_needs_no_graph_and_keeps_the_order_of_its_rows(tmp_path):
+    noise = np.random.default_rng(0).normal(size=(40, 2))
+    table = pd.DataFrame(
+        noise + 20 * (np.arange(40) % 4 == 0)[:, None], index=[f"r{-row}" for row in range(40)]
+    )
+    result = cluster(features=table, output=tmp_path, **BRIEF)
+    assert list(load(tmp_path).labels) == list(table.index)
+    assert result.membership.tolist() == [1, 0, 0, 0] * 10
+    for labels in (result, result.membership.tolist(), tmp_path / "clusters.csv"):
+        assert score(labels, features=table) == pytest.approx(result.log_prob)
+    assert score(None, result, features=table) == score(labels=result, features=table)
+    assert "projection" in result.figures()
 
 
 def test_notes_go_to_the_logger(graph_file, caplog):

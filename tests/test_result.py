@@ -166,7 +166,7 @@ def test_a_notebook_sees_the_clusters_and_the_warnings_as_text():
     card = Result(two_triangles(nodes=["<b>", *"bcxyz"], gain=1, name="<s>", features=features))._repr_html_()
     assert not {"<u>", "<s>", "<b></bdi>"} & set(re.findall(r"<\w>(?:</bdi>)?", card))
     text = html.unescape(re.sub(r"<[^>]*>", "", card))
-    for words in ("<s>", "little evidence", "seed=1", "community", "<u> ▲ 9.00", "c, <b>, b"):
+    for words in ("<s>", "little evidence", "seed=1", "community", "<u> ▲ 9.0", "c, <b>, b"):
         assert words in text
 
 

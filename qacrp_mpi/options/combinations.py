@@ -78,7 +78,7 @@ def check_use(
     ]
     if not has_graph and values["features"] is not None:
         for name in asked:
-            if name in ("model", "links") or (known[name].section == "graph" and name != "encoding"):
+            if name == "links" or (known[name].section == "graph" and name != "encoding"):
                 hint = "; --feature-kinds says what a table's columns are" * (name in ("ids", "columns"))
                 raise InputError(f"{flag(name)} needs a graph, and there are only --features{hint}")
     idle = [

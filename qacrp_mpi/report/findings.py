@@ -47,7 +47,7 @@ def findings(structure: Structure, profiles: list[Profile], summary: dict[str, A
         points.append(
             f"Against the known groups of {counted(known, noun)}, the adjusted mutual information"
             f"{f' of level {structure.level}' * bool(run.answer.levels)} is {signed(adjusted, 2)} "
-            f"(normalized: {normalized:.2f}), where 1 is the same partition and 0 is chance."
+            f"(normalized: {normalized:.2f})."
         )
     if summary["nodes_without_links"]:
         points.append(
@@ -84,9 +84,10 @@ def _listing(parts: list[str]) -> str:
 def _levels(structure: Structure, counts: list[int]) -> str:
     if len(counts) == 1:
         return ""
-    joined = ", and those into ".join(f"{count:,}" for count in counts[1:])
-    shown = f"level {structure.level}" + ("" if structure.level else ", the finest")
-    return f"The answer's {counts[0]:,} clusters join into {joined}. This page shows {shown}."
+    return (
+        f"The answer has {len(counts)} nested levels, of {_listing([f'{count:,}' for count in counts])} "
+        f"clusters; level 0 is the finest. This page shows level {structure.level}."
+    )
 
 
 def _sizes(structure: Structure) -> str:
@@ -131,7 +132,7 @@ def _evidence(structure: Structure) -> str:
         return f"{opening}.{search * (run.settings.clusters is None)}"
     opening += f", which is {abs(gain):,.1f} {'below' if gain < 0 else 'above'} that of a single cluster"
     if gain < 0:
-        return f"{opening}: {data_noun(run)} do not support this partition."
+        return f"{opening}: the model would rather leave all {structure.noun}s together."
     if gain < LEAST_EVIDENCE:
         return f"{opening}. That is weak evidence: there may be no clusters at all."
     return f"{opening}. Under the model, that is strong evidence of groups."
@@ -142,9 +143,9 @@ def _given_count(run: Run) -> str:
     if answer.free_clusters is None or answer.free_log_prob is None:
         return ""
     opening = "The number of clusters was given. Left free, the search found"
-    if answer.free_clusters == answer.clusters.max() + 1:
-        return f"{opening} as many."
     gain = answer.free_log_prob - answer.log_prob
+    if round(gain, 1) == 0 and answer.free_clusters == answer.clusters.max() + 1:
+        return f"{opening} as many, with the same log p."
     return (
         f"{opening} {counted(answer.free_clusters, 'cluster')}, "
         f"with a log p that is {abs(gain):,.1f} {'higher' if gain >= 0 else 'lower'}."

@@ -38,8 +38,8 @@ def measured(value: float, spread: float) -> str:
     """A mean, with the digits that matter where single values lie about `spread` from it.
 
     >>> measured(1994.27, 12), measured(-0.04321, 0.02), measured(52345.6, 9000), measured(3e-9, 1e-9)
-    ('1,994.3', '−0.0432', '52,346', '3e−09')
+    ('1,994', '−0.043', '52,346', '3e−09')
     """
     if not 1e-4 <= spread < 1e12:
         return f"{value:z.3g}".replace("-", "−")
-    return signed(value, max(2 - math.floor(math.log10(spread)), 0))
+    return signed(value, max(1 - math.floor(math.log10(spread)), 0))

@@ -61,6 +61,9 @@ def _encoded(features: Features, rows: Longs) -> Floats:
     numbers = columns.standardised(features.numbers[rows, ::stride])[0]
     categories = _commonest(columns.indicators(features)[rows])
     words = np.sqrt(_commonest(columns.counts(features)[rows]))
+    words *= np.log(
+        (1 + len(rows)) / np.maximum(np.count_nonzero(words, axis=0), 1)
+    )  # the commonest say least
     lengths = np.linalg.norm(words, axis=1, keepdims=True)
     words *= np.sqrt(max(numbers.shape[1] + len(features.category_names), 1)) / np.where(
         lengths > 0, lengths, 1

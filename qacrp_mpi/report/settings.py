@@ -23,6 +23,12 @@ _VALUES = {
     "gamma": "γ, evenness of degrees",
     "a": "a, prior links of a block",
     "b": "b, prior gaps of a block",
+    "count_smoothing": "Smoothing of counts",
+    "category_smoothing": "Smoothing of categories",
+    "number_variance": "Numbers: prior variance in a cluster",
+    "number_shared_variance": "Numbers: prior share of the overall covariance",
+    "number_shape_weight": "Numbers: weight of the prior's shape",
+    "number_mean_weight": "Numbers: weight of the prior's mean",
 }
 
 

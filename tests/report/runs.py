@@ -45,6 +45,7 @@ def make_run(
     truth=None,
     tau="auto",
     levels=(),
+    clusters_given=None,
     types=None,
     features=None,
     name="",
@@ -83,7 +84,7 @@ def make_run(
     probability = np.ones(len(clusters)) if probability is None else np.asarray(probability, dtype=float)
     return Run(
         graph=graph,
-        settings=replace(SETTINGS, replicas=count, given={"tau": tau}, **settings),
+        settings=replace(SETTINGS, replicas=count, given={"tau": tau}, clusters=clusters_given, **settings),
         progress=Progress(replicas, Best(clusters, -100.0, 1.0, VALUES), 2.5, history, finished),
         answer=Answer(
             clusters, probability, -100.0, 1.0, VALUES, -100.0 - gain, tuple(np.array(levels, np.int32))

@@ -27,8 +27,8 @@ def test_what_differs_marks_a_cluster_and_what_is_missing_does_not_count():
         counts={"cat": 3 * SIDE, "dog": 3 - 3 * SIDE, "the": [9] * 200},
     )
     assert feature_marks(structure, 5) == [
-        [Mark("age", None, "▼ 20.0", "40.0"), Mark("town", "a", "100%", "33%"), Mark("dog")],
-        [Mark("age", None, "▲ 50.0", "40.0"), Mark("town", "b", "100%", "67%"), Mark("cat")],
+        [Mark("age", None, "▼ 20", "40"), Mark("town", "a", "100%", "33%"), Mark("dog")],
+        [Mark("age", None, "▲ 50", "40"), Mark("town", "b", "100%", "67%"), Mark("cat")],
     ]
     assert len(feature_marks(structure, 1)) == 1
 

@@ -1,12 +1,13 @@
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from qacrp_mpi import InputError
+from qacrp_mpi.models.registry import MODELS
 from qacrp_mpi.report.network import draw_network
 from qacrp_mpi.report.page import render
+from qacrp_mpi.report.settings import setting_rows, what_a_cluster_is
 from qacrp_mpi.report.structure import measure, readable_level
 from qacrp_mpi.report.style import png
 from tests.report.runs import features_of, make_run, ring_of_triangles, two_triangles
@@ -43,7 +44,7 @@ ALWAYS = {"network", "adjacency"}
             ring_of_triangles(24, levels=[np.arange(72) // 18, np.arange(72) // 36], gain=3, name="ring.csv"),
             [
                 "<title>ring.csv: 24 clusters in 72 nodes",
-                "24 clusters join into 4, and those into 2. This page shows level 1.",
+                "3 nested levels, of 24, 4 and 2 clusters; level 0 is the finest. This page shows level 1.",
                 "At level 1, the network falls into 4 clusters of 18 nodes each.",
                 "The 24 clusters of level 0",
                 "There is little evidence",
@@ -67,7 +68,7 @@ def test_a_table_has_a_projection_and_speaks_of_rows():
     assert re.findall(r'<figure id="(\w+)"', page) == ["projection"]
     text = re.sub(r"<[^>]*>", "", page.partition("<body>")[2])
     assert "2 clusters in 20 rows" in text
-    assert re.search(r"age ▲ 60.0 \(40.0\) +town = b 100% \(50%\)", text)
+    assert re.search(r"age ▲ 60 \(40\) +town = b 100% \(50%\)", text)
     assert not re.findall(r"\b(?:node|link|network|edge)s?\b", text.replace("τ, smoothing of links", ""))
 
 
@@ -83,8 +84,8 @@ def test_a_table_has_a_projection_and_speaks_of_rows():
 )
 def test_the_page_opens_at_the_finest_level_that_can_be_read(counts, given, level):
     finest, *coarser = (np.arange(300) * count // 300 for count in counts)
-    run = make_run([], finest, levels=coarser)
-    assert readable_level(replace(run, settings=replace(run.settings, clusters=given))) == level
+    run = make_run([], finest, levels=coarser, clusters_given=given)
+    assert readable_level(run) == level
     with pytest.raises(InputError, match=f"no level 4: this run has the levels 0 to {len(coarser)}"):
         render(run, 4)
 
@@ -92,3 +93,9 @@ def test_the_page_opens_at_the_finest_level_that_can_be_read(counts, given, leve
 def test_the_same_run_gives_the_same_drawing():
     structure = measure(ring_of_triangles(4))
     assert png(draw_network(structure), 50) == png(draw_network(structure), 50)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_has_its_words(model):
+    structure = measure(two_triangles(model=model))
+    assert setting_rows(structure)["Model"] in what_a_cluster_is(structure)

@@ -30,7 +30,7 @@ def judgement(run):
     [
         (122_582, "122,582.0 above that of a single cluster. Under the model, that is strong evidence"),
         (1, "weak evidence"),
-        (-4, "4.0 below that of a single cluster: the links do not support"),
+        (-4, "4.0 below that of a single cluster: the model would rather leave"),
     ],
 )
 def test_the_gain_over_one_cluster_is_weighed(gain, words):
@@ -46,9 +46,9 @@ def test_a_count_of_roles_cannot_be_read_as_a_clusters_number():
 
 
 def test_a_given_number_is_set_beside_the_free_answer():
-    run = make_run([(0, 1)], [0, 0, 0], gain=0)
+    run = make_run([(0, 1)], [0, 0, 0], gain=0, clusters_given=1)
     answer = run.answer._replace(free_clusters=2, free_log_prob=-90.0)
-    text = opening(replace(run, answer=answer, settings=replace(run.settings, clusters=1)))
+    text = opening(replace(run, answer=answer))
     assert "Left free, the search found 2 clusters, with a log p that is 10.0 higher." in text
     assert "no division" not in text
 
@@ -91,6 +91,7 @@ def test_a_long_ring_is_sampled_evenly():
         ({"seatings": AT_ODDS, "paper": True, "tau": 0.1}, ["--paper", "--tau auto"], "--resume"),
         ({"seatings": AT_ODDS, "method": "gibbs"}, ["never cools"], "--paper"),
         ({"seatings": AT_ODDS[:1]}, ["only one replica", "--replicas 16"], "--seed"),
+        ({"method": "sa", "clusters_given": 2}, ["free search agree closely"], "with the answer"),
         ({"method": "beam"}, ["Beam search"], "agree"),
         ({"seatings": [[-1] * 6] * 2, "finished": False}, ["cannot be compared yet", "--resume"], "agree"),
     ],
