@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from qacrp_mpi.base.read_only import ReadOnlyDict
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.options.keywords import with_keywords
@@ -19,20 +20,6 @@ from qacrp_mpi.run.summary import describe, summarise
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-
-class _ReadOnlyDict(dict[Hashable, Any]):
-    """A true dict, since json and networkx take no other mapping, that refuses every change."""
-
-    def _refuse(self, *args: object, **keywords: object) -> NoReturn:
-        raise TypeError("a result cannot be changed; make a copy with dict(...)")
-
-    __setitem__ = __delitem__ = __ior__ = _refuse
-    clear = pop = popitem = setdefault = update = _refuse
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        # Copies and pickles are the caller's own, and plain dicts.
-        return dict, (dict(self),)
 
 
 class _MembershipBytes(bytes):
@@ -220,19 +207,19 @@ class Result:
         return _MembershipBytes(self._in_order(self._run.answer.clusters).astype(np.int64).tobytes())
 
     @cached_property
-    def _coarser_levels(self) -> list[_ReadOnlyDict]:
+    def _coarser_levels(self) -> list[ReadOnlyDict]:
         return [self._by_node(level) for level in self._run.answer.levels]
 
     @cached_property
-    def _labels(self) -> _ReadOnlyDict:
+    def _labels(self) -> ReadOnlyDict:
         return self._by_node(self._run.answer.clusters)
 
     @cached_property
-    def _probabilities(self) -> _ReadOnlyDict:
+    def _probabilities(self) -> ReadOnlyDict:
         return self._by_node(self._run.answer.probability)
 
-    def _by_node(self, values: NDArray[Any]) -> _ReadOnlyDict:
-        return _ReadOnlyDict(zip(self._nodes, self._in_order(values).tolist(), strict=True))
+    def _by_node(self, values: NDArray[Any]) -> ReadOnlyDict:
+        return ReadOnlyDict(zip(self._nodes, self._in_order(values).tolist(), strict=True))
 
     @cached_property
     def _summary(self) -> dict[str, Any]:

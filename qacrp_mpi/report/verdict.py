@@ -30,8 +30,9 @@ def verdict(run: Run, consensus: Consensus | None) -> str:
     words = "agree closely" if level >= CLOSE else "agree in outline only" if level >= BROAD else "disagree"
     # The replicas do not seek a given number of clusters, so they need not be like such an answer.
     is_free = run.settings.clusters is None
+    search = "search" if is_free else "free search"
     return (
-        f"The {len(run.progress.replicas):,} replicas of the {'search' if is_free else 'free search'} {words}: "
+        f"The {len(run.progress.replicas):,} replicas of the {search} {words}: "
         f"their adjusted mutual information is {level:z.2f} with each other"
         + f" and {consensus.with_answer:z.2f} with the answer" * is_free
         + ", where 1 is the same partition and 0 is chance."
