@@ -104,7 +104,7 @@ def sweep_seconds(matrix: Matrix) -> Floats:
                 times = [_timed(textbook_sweep, *textbook, b, uniforms), _timed(Restaurant, *state)]
                 for neighbours in (None, coupling):
                     restaurant = Restaurant(*state)
-                    times.append(_timed(restaurant.sweep, b, order, coupling=neighbours, exhaustive=True))
+                    times.append(_timed(restaurant.sweep, b, order, coupling=neighbours, reach="all"))
                 tries.append(times)
             seatings[index] = renumbered(restaurant.seating)
             seconds.append(np.min(tries, axis=0))

@@ -58,6 +58,14 @@ def _sum_of_lanes(builder: Any, lanes: Any) -> Any:
     return builder.extract_element(lanes, ir.IntType(32)(0))
 
 
+def _exp_bound(builder: Any, power: Any, double: Any, word: Any, single: Any) -> Any:
+    bits = builder.fadd(builder.fmul(power, double(2**23 / math.log(2))), double(127 * 2**23 + 8.0))
+    for comparison, exponent in ((">", -100), ("<", math.log2(HUGE_ODDS))):
+        limit = double((127.0 + exponent) * 2**23)
+        bits = builder.select(builder.fcmp_ordered(comparison, bits, limit), bits, limit)
+    return builder.fpext(builder.bitcast(builder.fptosi(bits, word), single), double)
+
+
 @intrinsic
 def short_loop(_: Any) -> Any:
     """An empty instruction that stops LLVM unrolling its loop, which only adds branches to a short one."""
@@ -117,11 +125,7 @@ def bound_lanes(_: Any, odds: Any, lane: Any, x: Any, y: Any, z: Any, times: Any
         power = builder.fadd(call.load(2, lane), call.load(3, lane))
         power = builder.fsub(power, builder.fmul(call.in_every_lane(5), call.load(4, lane)))
         power = builder.fmul(builder.fsub(power, call.in_every_lane(6)), call.in_every_lane(7))
-        bits = builder.fadd(builder.fmul(power, _DOUBLES(2**23 / math.log(2))), _DOUBLES(127 * 2**23 + 8.0))
-        for comparison, exponent in ((">", -100), ("<", math.log2(HUGE_ODDS))):
-            limit = _DOUBLES((127.0 + exponent) * 2**23)
-            bits = builder.select(builder.fcmp_ordered(comparison, bits, limit), bits, limit)
-        bounds = builder.fpext(builder.bitcast(builder.fptosi(bits, _WORDS), _SINGLES), _DOUBLES)
+        bounds = _exp_bound(builder, power, _DOUBLES, _WORDS, _SINGLES)
         builder.store(bounds, call.address(0, lane, _DOUBLES), align=8)
         return _sum_of_lanes(builder, bounds)
 
@@ -143,6 +147,16 @@ def dot_lanes(_: Any, one: Any, other: Any) -> Any:
         return _sum_of_lanes(builder, builder.load(total))
 
     return types.float64(one, other), generate
+
+
+@intrinsic
+def bound_one(_: Any, power: Any) -> Any:
+    """An upper bound on exp(power), as `bound_lanes` makes them."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _exp_bound(builder, arguments[0], ir.DoubleType(), ir.IntType(32), ir.FloatType())
+
+    return types.float64(types.float64), generate
 
 
 @intrinsic

@@ -1,5 +1,6 @@
 """Everything that is known about a run: what the loop carries, storage keeps and a result shows."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -43,6 +44,7 @@ class Replica(NamedTuple):
     alpha: float  # for the next step
     values: Values
     starting: bool  # still climbing the start, under its guide's values
+    log_prob: float = -math.inf  # of the seating, once that is known
 
     @property
     def bare(self) -> "Replica":

@@ -34,6 +34,7 @@ class Likelihood(ABC):
     notes: tuple[str, ...] = ()  # for the user: what was done to the data, a line each
     separable = True  # log p is a sum over tables, so customers may be unseated and tables studied alone
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest
+    most_choices = 1e8  # customers × tables, up to which the finish and the probabilities weigh every table
 
     @property
     def size(self) -> int:
@@ -73,6 +74,21 @@ class Likelihood(ABC):
     def related(self, counts: Any, customer: int, random: np.random.Generator) -> Floats | None:
         """A weight for each table, 0 at vacant ones, by which to draw one that is like the customer's."""
 
+    def standouts(self, counts: Any, sizes: Floats, *, every: bool) -> Ints:
+        """Tables worth weighing for a row whose data do not name them: the likeliest few, or `every` one."""
+        return np.empty(0, np.int32)
+
+    def unshared(self, counts: Any, sizes: Floats) -> Floats | None:
+        """For each customer, ln Σ_k N_k exp(rest at k, as for a newcomer), if no other gain is left there.
+
+        It stands in for the tables that a customer's probability does not weigh one by one.
+        """
+        return None
+
+    def only(self, kept: Ints) -> "Likelihood | None":
+        """The same for these customers alone, where the others have no evidence and so do not count."""
+        return None
+
     def exact_tally(self, seating: Ints) -> Tally:
         """From the data as given, for a likelihood whose counts round them."""
         capacity = (int(seating.max()) // LANES + 1) * LANES
@@ -101,6 +117,8 @@ class Guide(Likelihood):
 
     The start seats the customers under `fine` values, and takes `coarser` ones rung by rung.
     """
+
+    rivals: tuple["Guide", ...] = ()  # others that each make a start too; the best start is kept
 
     @property
     def guide(self) -> "Guide":

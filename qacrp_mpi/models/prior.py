@@ -36,10 +36,10 @@ class Joint(NamedTuple):
         return Fit(self.log_prob(alpha, values), alpha, values)
 
 
-def exact_joint(likelihood: Likelihood, seating: Ints) -> Joint:
+def exact_joint(likelihood: Likelihood, seating: Ints, sizes: Floats | None = None) -> Joint:
     """For the log p that users read: it depends on the partition alone, and on unrounded data."""
     seating = renumbered(seating)
-    return Joint(np.bincount(seating).astype(np.float64), likelihood.exact_tally(seating))
+    return Joint(np.bincount(seating, sizes).astype(np.float64), likelihood.exact_tally(seating))
 
 
 def log_prior(sizes: Floats, alpha: float) -> float:

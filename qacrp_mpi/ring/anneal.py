@@ -10,7 +10,7 @@ import numpy as np
 from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.run import Best, Progress, Replica, SweepRecord
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.ring.threads import Halted, StepRunner
+from qacrp_mpi.ring.threads import Halted, Step, StepRunner
 from qacrp_mpi.search import schedules, seatings, starts, steps
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.problem import Problem
@@ -51,9 +51,10 @@ class Annealer:
         gamma0, history = progress.gamma0 or self._gamma0(best.seating), progress.history
         neighbours = self._exchange(replicas)
         for t in range(len(history) + 1, sweeps + 1):
+            around = zip(replicas, neighbours, self._partners(replicas, t), strict=True)
             outcomes = runner.do(
-                [partial(self._sweep, t, gamma0, *each) for each in zip(replicas, neighbours, strict=True)],
-                then=partial(self._sweep, t + 1, gamma0) if t < sweeps else None,
+                [partial(self._sweep, t, gamma0, *each) for each in around],
+                ahead=partial(self._inner_sweeps, t + 1, gamma0),
             )
             replicas = [outcome.replica for outcome in outcomes]
             neighbours = self._exchange(replicas)
@@ -78,10 +79,42 @@ class Annealer:
         return b, schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
 
     def _sweep(
-        self, t: int, gamma0: float | None, replica: Replica, neighbours: tuple[Ints, Ints]
+        self,
+        t: int,
+        gamma0: float | None,
+        replica: Replica,
+        neighbours: tuple[Ints, Ints],
+        partner: Replica | None,
     ) -> Outcome:
         b, f = self._schedule(t, gamma0)
-        return steps.sweep(self._problem, replica, Coupling(*neighbours, f) if gamma0 else None, t, b)
+        return steps.sweep(
+            self._problem, replica, Coupling(*neighbours, f) if gamma0 else None, partner, t, b
+        )
+
+    def _inner_sweeps(self, t: int, gamma0: float | None, held: Sequence[Replica]) -> dict[int, Step]:
+        """The sweeps that need nothing from another rank, by their place among this rank's."""
+        distance = self._partner_distance(t)
+        inner = range(1, len(held) - max(distance, 1)) if t <= self._settings.sweeps else ()
+        return {
+            j: partial(
+                self._sweep,
+                t,
+                gamma0,
+                held[j],
+                (held[j - 1].seating, held[j + 1].seating),
+                held[j + distance] if distance else None,
+            )
+            for j in inner
+        }
+
+    def _partner_distance(self, t: int) -> int:
+        """0 where replicas have no partners."""
+        in_contact = self._settings.method == "qa" and self._count > 1 and not self._problem.only_samples
+        return schedules.partner_distance(t, self._count) if in_contact else 0
+
+    def _partners(self, replicas: Sequence[Replica], t: int) -> Sequence[Replica | None]:
+        distance = self._partner_distance(t)
+        return self._ring.partners(self._count, replicas, distance) if distance else [None] * len(replicas)
 
     def _exchange(self, replicas: Sequence[Replica]) -> list[tuple[Ints, Ints]]:
         return self._ring.exchange(self._count, [replica.seating for replica in replicas])

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError, OutputError
+from qacrp_mpi.data.run import Replica
 from qacrp_mpi.ring.host_memory import Bytes, HostMemory
 from qacrp_mpi.ring.waiting import SMALL_ARRAY, anyone, wait
 
@@ -22,7 +23,7 @@ Value = TypeVar("Value")
 _LARGEST_MESSAGE = 1 << 30  # bytes; MPI counts are 32-bit
 _FIRST_MESSAGE = 1024  # bytes; most shared values fit, and then cost one broadcast
 _WORTH_A_WINDOW = 1 << 20  # bytes
-_ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD = range(4)
+_ROOTWARD, _LEFTWARD, _RIGHTWARD, _OUTWARD, _ACROSS = range(5)
 
 
 class Ring:
@@ -67,7 +68,7 @@ class Ring:
         return range(min(rank, busy) * replicas // busy, min(rank + 1, busy) * replicas // busy)
 
     def owner(self, replicas: int, replica: int) -> int:
-        return next(rank for rank in range(self.size) if replica in self.owned(replicas, rank))
+        return ((replica + 1) * min(self.size, replicas) - 1) // replicas
 
     def exchange(self, replicas: int, seatings: Sequence[Ints]) -> list[tuple[Ints, Ints]]:
         """Trade seatings with ranks j−1 and j+1. Returns each owned replica's left and right neighbour."""
@@ -88,6 +89,31 @@ class Ring:
             )
         return list(zip([left, *seatings[:-1]], [*seatings[1:], right], strict=True))
 
+    def partners(self, replicas: int, held: Sequence[Replica], distance: int) -> list[Replica]:
+        """For each owned replica j, replica j + distance."""
+        mine = self.owned(replicas)
+        found = dict(zip(mine, held, strict=True))
+        wanted = [(j + distance) % replicas for j in mine]
+        arriving = {
+            j: (np.empty(_FIRST_MESSAGE, np.uint8), np.empty_like(held[0].seating))
+            for j in sorted(wanted)
+            if j not in mine
+        }
+        leaving = [
+            (part, self.owner(replicas, (j - distance) % replicas))
+            for j in mine
+            if (j - distance) % replicas not in mine
+            for part in (_padded(found[j].bare), found[j].seating)
+        ]
+        requests = [
+            self._comm.Irecv(part, self.owner(replicas, j), _ACROSS) for j in arriving for part in arriving[j]
+        ]
+        requests += [self._comm.Isend(part, rank, _ACROSS) for part, rank in leaving]
+        wait(requests, sum(part.nbytes for part, _ in leaving))
+        for j, (bare, seating) in arriving.items():
+            found[j] = pickle.loads(bare.tobytes())._replace(seating=seating)
+        return [found[j] for j in wanted]
+
     def gather(self, replicas: int, rows: NDArray[Any]) -> NDArray[Any]:
         """One row per owned replica in; on rank 0, the rows of all replicas out."""
         if self._comm is None:
@@ -107,10 +133,7 @@ class Ring:
 
     def collect(self, replicas: int, values: Sequence[Value]) -> list[Value]:
         """`gather` for small objects."""
-        pickles = [pickle.dumps(value) for value in values]
-        rows = np.zeros((len(pickles), _FIRST_MESSAGE), np.uint8)
-        for row, content in zip(rows, pickles, strict=True):
-            row[: len(content)] = np.frombuffer(content, np.uint8)
+        rows = np.array([_padded(value) for value in values], np.uint8).reshape(-1, _FIRST_MESSAGE)
         return [pickle.loads(row.tobytes()) for row in self.gather(replicas, rows)]
 
     def stream(self, replicas: int, seatings: Sequence[Ints]) -> Iterator[Ints]:
@@ -199,6 +222,11 @@ class Ring:
             self._shared_error = outcome
             raise outcome
         return outcome
+
+
+def _padded(value: object) -> Bytes:
+    """A small object, in a message whose length the receiver knows."""
+    return np.frombuffer(pickle.dumps(value).ljust(_FIRST_MESSAGE), np.uint8)
 
 
 def _broadcast(arrays: Sequence[Bytes], comm: Any, root: int = 0) -> None:

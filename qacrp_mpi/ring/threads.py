@@ -2,18 +2,16 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import partial
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.data.run import Replica
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.steps import Outcome
 
 Step = Callable[[], Outcome]
-Sweep = Callable[[Replica, tuple[Ints, Ints]], Outcome]  # of a replica and its neighbours' seatings
+Ahead = Callable[[Sequence[Replica]], Mapping[int, Step]]  # from this rank's replicas to some next steps
 
 _THREADS_FROM = 20_000  # links; on a smaller graph threads spend their time passing the GIL around
 
@@ -39,14 +37,14 @@ class StepRunner:
         self._ring, self._halt = ring, halt
         self._begun: dict[int, Future[Outcome | None]] = {}
 
-    def do(self, steps: Sequence[Step], then: Sweep | None = None) -> list[Outcome]:
-        """The steps' outcomes, in order. `then` is the sweep that the next call will ask for."""
+    def do(self, steps: Sequence[Step], ahead: Ahead | None = None) -> list[Outcome]:
+        """The steps' outcomes, in order. While it waits for other ranks, it begins those `ahead`."""
         self._begin(dict(enumerate(steps)))
         begun, self._begun = self._begun, {}
         ended = [begun[at].result() if begun else self._unless_halted(step) for at, step in enumerate(steps)]
         outcomes = [outcome for outcome in ended if outcome is not None]
-        if then is not None and len(outcomes) == len(steps):
-            self._work_ahead(then, [outcome.replica for outcome in outcomes])
+        if ahead is not None and self._pool is not None and len(outcomes) == len(steps):
+            self._begin(ahead([outcome.replica for outcome in outcomes]))
         # A rank with no replica has no step to drop, so it asks for itself.
         if self._ring.anyone(len(outcomes) < len(steps) if steps else self._halt()):
             raise Halted
@@ -55,11 +53,6 @@ class StepRunner:
     def close(self) -> None:
         if self._pool is not None:
             self._pool.shutdown(wait=False, cancel_futures=True)
-
-    def _work_ahead(self, sweep: Sweep, held: Sequence[Replica]) -> None:
-        """A replica whose neighbours are both on this rank can go on while the rank waits for the others."""
-        inner = range(1, len(held) - 1)
-        self._begin({j: partial(sweep, held[j], (held[j - 1].seating, held[j + 1].seating)) for j in inner})
 
     def _begin(self, steps: Mapping[int, Step]) -> None:
         if self._pool is not None:

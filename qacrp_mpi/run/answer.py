@@ -35,11 +35,15 @@ def answer_for(inputs: Inputs, problem: Problem, best: Best, finished: bool) -> 
 
 
 def _weighed(problem: Problem, best: Best) -> Answer:
-    likelihood = problem.customers.likelihood
+    likelihood, sizes, _ = problem.customers
     restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
-    probability = restaurant.probabilities(restaurant.can_weigh_every_table)
-    log_prob = baseline = exact_joint(likelihood, best.seating).log_prob(best.alpha, best.values)
+    probability = restaurant.probabilities()
+    # A node with no data, of those that one customer stands for, follows the prior.
+    prior = (restaurant.sizes[restaurant.seating] - 1) / (sizes.sum() - 1 + best.alpha)
+    probability = problem.by_node(np.where(sizes > 1, prior, probability))
+    log_prob = baseline = exact_joint(likelihood, best.seating, sizes).log_prob(best.alpha, best.values)
     if best.seating.any():
-        together = exact_joint(likelihood, np.zeros_like(best.seating))
+        together = exact_joint(likelihood, np.zeros_like(best.seating), sizes)
         baseline = together.fit(problem.settings.alpha, likelihood.given).log_prob
-    return Answer(largest_first(best.seating), probability, log_prob, best.alpha, best.values, baseline)
+    clusters = largest_first(problem.by_node(best.seating))
+    return Answer(clusters, probability, log_prob, best.alpha, best.values, baseline)

@@ -96,11 +96,12 @@ class _Job:
         progress = ring.from_root(lambda: self._root.resumed)
         if progress is None:
             return None
-        seatings = ring.deal(
-            count, () if ring.rank else self._root.stored_seatings(), len(progress.best.seating)
+        stored = () if ring.rank else map(problem.by_customer, self._root.stored_seatings())
+        mine = zip(ring.owned(count), ring.deal(count, stored, problem.customers.size), strict=True)
+        best = progress.best._replace(seating=problem.by_customer(progress.best.seating))
+        return replace(
+            progress, replicas=[progress.replicas[j]._replace(seating=own) for j, own in mine], best=best
         )
-        mine = zip(ring.owned(count), seatings, strict=True)
-        return replace(progress, replicas=[progress.replicas[j]._replace(seating=own) for j, own in mine])
 
     def _halt(self, next_step: float = 0.0) -> bool:
         """Whether to stop: on request, or to leave time for the last checkpoint and the result files."""

@@ -83,7 +83,9 @@ def _beginnings(problem: Problem, best: Best, count: int, random: np.random.Gene
         problem.customers, best.seating, best.alpha, best.values, int(random.integers(2**62))
     )
     while True:
-        pieces = starts.with_pins(cut(best.seating, starts.fine_seating(restaurant) + 1), problem.pins)
+        pieces = starts.with_pins(
+            cut(best.seating, starts.fine_seating(restaurant, restaurant.everyone) + 1), problem.pins
+        )
         yield _chopped(pieces, problem.pins, 2 * count, random)
 
 

@@ -19,7 +19,7 @@ from qacrp_mpi.reading.partitions import read_partition
 from qacrp_mpi.run.given_count import refuse_impossible
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.search import schedules
-from qacrp_mpi.search.problem import Problem, customers_of
+from qacrp_mpi.search.problem import Problem, bundled, customers_of
 from qacrp_mpi.search.starts import with_pins
 
 SINGLE_PROCESS_REPLICAS = 16
@@ -148,4 +148,4 @@ def problem_for(inputs: Inputs, settings: Settings) -> Problem:
     likelihood.check()
     customers = customers_of(likelihood, pins != UNSEATED)
     init = None if inputs.init is None else with_pins(inputs.init.groups.astype(np.int32), pins)
-    return Problem(customers, settings, pins, init)
+    return bundled(Problem(customers, settings, pins, init))

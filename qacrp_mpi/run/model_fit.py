@@ -57,7 +57,7 @@ class ModelFit:
         """After single nodes have moved. Each cluster's surest node stays, so that none is left empty."""
         if len(labels) * (int(labels.max()) + 1) > _MOST_CHOICES:
             return labels
-        surest = np.lexsort((-self._restaurant(labels).probabilities(False), labels))
+        surest = np.lexsort((-self._restaurant(labels).probabilities("near"), labels))
         pinned = self._problem.customers.pinned.copy()
         pinned[surest[grouped(labels)[1][:-1]]] = True
         restaurant = self._restaurant(labels, pinned)

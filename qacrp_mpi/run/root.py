@@ -116,7 +116,7 @@ class RootRank:
         self.run = Run(
             **given._asdict(),
             settings=self.problem.settings,
-            progress=progress,
+            progress=replace(progress, best=best._replace(seating=self.problem.by_node(best.seating))),
             answer=self._answered[2],
             ranks=self._ranks,
             seconds=self._earlier_seconds + time.monotonic() - self._observer.began,
@@ -126,6 +126,7 @@ class RootRank:
     def store(self, seatings: Iterator[Ints], last: bool) -> None:
         """Checkpoint the run, with its replicas' seatings as they arrive."""
         assert self.run is not None
+        seatings = map(self.problem.by_node, seatings)
         if last:
             seatings = self._keeping_some(seatings)
         try:

@@ -8,7 +8,7 @@ import numpy as np
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import at, called, inlined, whole
 from qacrp_mpi.base.labels import UNSEATED
-from qacrp_mpi.base.lanes import HUGE_ODDS, LANES, bound_lanes, short_loop
+from qacrp_mpi.base.lanes import HUGE_ODDS, LANES, bound_lanes, bound_one, short_loop
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, Bound, Gains
 from qacrp_mpi.search.tables import Rows, Tables, joining, opening
@@ -23,11 +23,12 @@ _ALL_BUT_GREEDY = 1e6
 class Rule(NamedTuple):
     """How a row chooses."""
 
-    b: float  # inverse temperature, or GREEDY
+    b: float  # inverse temperature of a customer, or GREEDY
     seed: int
     scan_up_to: int  # weigh every table while there is room for no more than these
+    standouts: Ints  # beyond that, these are weighed whatever the row's data
     allowed: Ints  # if not empty: only these tables, the row's own among them, and no new one
-    stay: Floats  # if not empty: nobody moves, and each row's probability of staying is written here
+    stay: Floats  # if not empty, nobody moves; see `write_probability`
     measure: bool  # add up the change in log p
 
 
@@ -44,6 +45,8 @@ class Chooser(NamedTuple):
 
     row: int
     own: int
+    size: float
+    b: float  # its own
     position: int  # in the sweep's order, which numbers its random draws
     listed: int  # tables in its gains, or ALL_TABLES
     bound: Bound
@@ -66,11 +69,25 @@ def uniform(seed: int, number: int) -> float:
 @inlined
 def _log_weight(counts: Any, tables: Tables, rows: Rows, who: Chooser, gains: Floats, table: int) -> float:
     """Of the row at a table, exactly, at b = 1."""
-    size, rest = rows.sizes[at(who.row)], hooks.rest(counts, rows.data, who.row, who.own, table)
+    rest = hooks.rest(counts, rows.data, who.row, who.own, table)
     if table == NEW_TABLE:
-        return opening(tables.log_alpha, size) + rest
-    prior = -joining(tables, table, -size) if table == who.own else joining(tables, table, size)
+        return opening(tables.log_alpha, who.size) + rest
+    prior = -joining(tables, table, -who.size) if table == who.own else joining(tables, table, who.size)
     return gains[at(table)] + (prior + rest)
+
+
+@inlined
+def _most(tables: Tables, who: Chooser, gains: Floats, table: int) -> float:
+    """An upper bound on `_log_weight` at another table, with no logarithm; −∞ at a vacant one."""
+    prior = tables.log_sizes[at(table)]
+    if who.size != 1:
+        prior = who.size * (prior + (who.size - 1) / (2 * max(tables.sizes[at(table)], 1.0)))
+    return gains[at(table)] + prior - who.bound.factor * who.bound.slopes[at(table)]
+
+
+@inlined
+def _candidate(who: Chooser, choices: Choices, position: int) -> int:
+    return position if who.listed == ALL_TABLES else whole(choices.gains.tables[at(position)])
 
 
 @inlined
@@ -79,68 +96,68 @@ def choose_quickly(
 ) -> int:
     """One round of rejection sampling under bounds on the odds of each table against staying.
 
-    Most customers stay, and need no exact weight. After UNDECIDED, an exact draw keeps the law exact.
+    Most rows stay, and need no exact weight. After UNDECIDED, an exact draw keeps the law exact.
     """
-    gains, odds, own = choices.gains.values, choices.weights, who.own
-    own_gain = gains[at(own)]
-    b = _ALL_BUT_GREEDY if rule.b == GREEDY else rule.b
-    log_others = tables.log_sizes[at(own)] - 1 / (tables.sizes[at(own)] - 1)
-    staying = own_gain + log_others - who.bound.factor * who.bound.slopes[at(own)]
+    gains, odds, own, bound = choices.gains.values, choices.weights, who.own, who.bound
+    own_gain, reach = gains[at(own)], len(gains) if who.listed == ALL_TABLES else who.listed
+    b = _ALL_BUT_GREEDY if who.b == GREEDY else who.b
+    log_others = who.size * (tables.log_sizes[at(own)] - who.size / (tables.sizes[at(own)] - who.size))
+    staying = own_gain + log_others - bound.factor * bound.slopes[at(own)]
     gains[at(own)] = -math.inf
-    power = b * (tables.log_alpha + who.bound.opening - staying)
-    total = opening_odds = math.exp(power) if power > -_NEGLIGIBLE else 0.0
-    for lane in range(0, len(gains), LANES):
-        short_loop()
-        total += bound_lanes(
-            odds, lane, gains, tables.log_sizes, who.bound.slopes, who.bound.factor, staying, b
-        )
+    power = b * (opening(tables.log_alpha, who.size) + bound.opening - staying)
+    if who.listed == ALL_TABLES and who.size == 1:
+        total = opening_odds = math.exp(power) if power > -_NEGLIGIBLE else 0.0
+        for lane in range(0, reach, LANES):
+            short_loop()
+            total += bound_lanes(odds, lane, gains, tables.log_sizes, bound.slopes, bound.factor, staying, b)
+    else:
+        total = opening_odds = bound_one(power)
+        for position in range(reach):
+            short_loop()
+            odds[position] = bound_one(
+                b * (_most(tables, who, gains, _candidate(who, choices, position)) - staying)
+            )
+            total += odds[position]
     gains[at(own)] = own_gain
-    if rule.b == GREEDY:
+    if who.b == GREEDY:
         return own if total < 1 else UNDECIDED
     if total >= HUGE_ODDS:
         return UNDECIDED
     drawn = uniform(rule.seed, 2 * who.position) * (1 + total) - 1
     if drawn < 0:
         return own
-    table = whole(0)
-    while table < len(gains) and drawn >= odds[table]:
-        drawn -= odds[table]
-        table += 1
-    if table == len(gains):
-        table = NEW_TABLE
-    elif table == own or tables.sizes[table] == 0:
+    position = whole(0)
+    while position < reach and drawn >= odds[position]:
+        drawn -= odds[position]
+        position += 1
+    table = whole(NEW_TABLE) if position == reach else _candidate(who, choices, position)
+    if table != NEW_TABLE and (table == own or tables.sizes[table] == 0):
         return UNDECIDED
     lead = _log_weight(counts, tables, rows, who, gains, table)
     lead -= _log_weight(counts, tables, rows, who, gains, own)
     # What is left of the draw is uniform below the bound, so it serves for accepting too.
-    bound = opening_odds if table == NEW_TABLE else odds[table]
-    return table if drawn < min(math.exp(b * lead), bound) else UNDECIDED
+    most = opening_odds if table == NEW_TABLE else odds[position]
+    return table if drawn < min(math.exp(b * lead), most) else UNDECIDED
 
 
 @inlined
 def weigh(counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices) -> int:
     """List the tables that have a chance, the row's own first, with their log weights at b = 1."""
-    gains, own, size, best, count = choices.gains.values, who.own, rows.sizes[at(who.row)], -math.inf, 0
+    gains, own, best, count = choices.gains.values, who.own, -math.inf, 0
     if own != UNSEATED:
         best = _log_weight(counts, tables, rows, who, gains, own)
         choices.tables[0], choices.weights[0] = own, best
         count = 1
-    if len(rule.allowed) == 0 and (own == UNSEATED or tables.sizes[at(own)] > size):
+    if len(rule.allowed) == 0 and (own == UNSEATED or tables.sizes[at(own)] > who.size):
         weight = _log_weight(counts, tables, rows, who, gains, whole(NEW_TABLE))
         choices.tables[at(count)], choices.weights[at(count)] = NEW_TABLE, weight
         best = max(best, weight)
         count += 1
-    slack = _NEGLIGIBLE / rule.b if size == 1 and who.bound.factor != NO_BOUND else math.inf
+    slack = math.inf if who.bound.factor == NO_BOUND else _NEGLIGIBLE / who.b
     reach = len(gains) if who.listed == ALL_TABLES else who.listed
     for position in range(len(rule.allowed) if len(rule.allowed) else reach):
-        if len(rule.allowed):
-            table = whole(rule.allowed[position])
-        else:
-            table = position if who.listed == ALL_TABLES else whole(choices.gains.tables[position])
-        bound = (
-            gains[at(table)] + tables.log_sizes[at(table)] - who.bound.factor * who.bound.slopes[at(table)]
-        )
-        if bound > best - slack and table != own:
+        table = whole(rule.allowed[position]) if len(rule.allowed) else _candidate(who, choices, position)
+        if _most(tables, who, gains, table) > best - slack and table != own:
             weight = _log_weight(counts, tables, rows, who, gains, table)
             choices.tables[at(count)], choices.weights[at(count)] = table, weight
             best = max(best, weight)
@@ -153,21 +170,40 @@ def choose(choices: Choices, count: int, who: Chooser, rule: Rule) -> int:
     """Take one of the tables that `weigh` listed."""
     weights, top = choices.weights, 0
     for index in range(1, count):
-        if weights[index] > weights[at(top)]:
+        # Among equals a row would rather not open a table: rows with no data would each get their own.
+        if weights[index] > weights[at(top)] - (choices.tables[at(top)] == NEW_TABLE) * _WORTH_MOVING:
             top = index
     best = weights[at(top)]
-    if rule.b == GREEDY:
-        return choices.tables[top if best - weights[0] > _WORTH_MOVING * (1 + abs(best) / 1000) else 0]
+    if who.b == GREEDY:
+        pays = who.own == UNSEATED or best - weights[0] > _WORTH_MOVING * (1 + abs(best) / 1000)
+        return choices.tables[top if pays else 0]
     total = 0.0
     for index in range(count):
-        power = rule.b * (weights[index] - best)
+        power = who.b * (weights[index] - best)
         if power > -_NEGLIGIBLE:
             total += math.exp(power)
         weights[index] = total
-    if len(rule.stay):
-        rule.stay[who.row] = weights[0] / total
-        return choices.tables[0]
     drawn, index = uniform(rule.seed, 2 * who.position + 1) * total, 0
     while index < count - 1 and weights[index] <= drawn:
         index += 1
     return choices.tables[index]
+
+
+@called
+def write_probability(
+    counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices, count: int
+) -> None:
+    """Put the probability of staying in rule.stay[row], in place of `Likelihood.unshared` or −∞."""
+    unshared = -math.inf if who.listed == ALL_TABLES else rule.stay[who.row]
+    best, total, unlisted = unshared, 0.0, 0.0
+    for index in range(count):
+        best = max(best, choices.weights[index])
+    for index in range(count):
+        total += math.exp(choices.weights[index] - best)
+    if unshared > best - _NEGLIGIBLE:
+        unlisted = math.exp(unshared - best)
+        for position in range(who.listed):
+            table = _candidate(who, choices, position)
+            rest = hooks.rest(counts, rows.data, who.row, whole(UNSEATED), table)
+            unlisted -= math.exp(tables.log_sizes[table] + rest - best)
+    rule.stay[who.row] = math.exp(choices.weights[0] - best) / (total + max(unlisted, 0.0))

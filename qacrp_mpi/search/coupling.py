@@ -8,7 +8,6 @@ from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import at, inlined, kernel, whole
 from qacrp_mpi.base.lanes import LANES, add_scaled_lanes, short_loop
 from qacrp_mpi.models.hooks import ALL_TABLES, TRACE, Gains, add_gain
-from qacrp_mpi.search.choice import Rule
 
 
 class Coupling(NamedTuple):
@@ -39,17 +38,17 @@ class Overlaps(NamedTuple):
 
 _NO_INTS, _NO_LONGS = np.empty(0, np.int32), np.empty(0, np.int64)
 UNCOUPLED = Overlaps(_NO_INTS, _NO_INTS, 0, np.empty(0), _NO_INTS, _NO_LONGS, _NO_LONGS, 0, 0.0)
-_DENSE_UP_TO = 96  # tables here, and at each neighbour
+_DENSE_UP_TO = 256  # tables here, and at each neighbour
 
 
-def overlaps_with(coupling: Coupling, rule: Rule, seating: Ints, capacity: int) -> Overlaps:
+def overlaps_with(coupling: Coupling, b: float, seating: Ints, capacity: int) -> Overlaps:
     left, right, f = coupling
     first_right = int(left.max()) + 1
     theirs = first_right + int(right.max()) + 1
     overlaps = UNCOUPLED._replace(
-        left=left, right=right, first_right=first_right, capacity=capacity, strength=f / rule.b
+        left=left, right=right, first_right=first_right, capacity=capacity, strength=f / b
     )
-    if max(capacity, theirs / 2) <= min(_DENSE_UP_TO, rule.scan_up_to):
+    if max(capacity, theirs / 2) <= _DENSE_UP_TO:
         overlaps = overlaps._replace(shared=np.zeros(theirs * capacity))
     else:
         sizes = np.concatenate([np.bincount(left), np.bincount(right)])
@@ -104,10 +103,14 @@ def add_coupling(overlaps: Overlaps, customer: int, own: int, gains: Gains, list
     if len(overlaps.keys) == 0:
         left, right = left * overlaps.capacity, right * overlaps.capacity
         own_overlap = overlaps.shared[at(left + own)] + overlaps.shared[at(right + own)]
-        for lane in range(0, overlaps.capacity, LANES):
+        for lane in range(0, overlaps.capacity if listed == ALL_TABLES else 0, LANES):
             short_loop()
             add_scaled_lanes(gains.values, lane, overlaps.shared, left, right, overlaps.strength)
-        listed = ALL_TABLES
+        for position in range(listed):
+            short_loop()
+            table = whole(gains.tables[position])
+            both = overlaps.shared[at(left + table)] + overlaps.shared[at(right + table)]
+            gains.values[at(table)] += overlaps.strength * both
     else:
         for theirs in (left, right):
             for cell in range(overlaps.starts[theirs], overlaps.ends[theirs]):

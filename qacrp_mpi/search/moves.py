@@ -4,49 +4,60 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.search import starts, trials
+from qacrp_mpi.search.choice import GREEDY
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut
 
-_REFINE_EVERY = 3  # sweeps
-_PAIR_ALL_UP_TO = 4096  # tables; each pair costs several log-gammas
+_BLOCK_TEMPERATURES = (0.7, 1.2, GREEDY)  # b of each pass, for a block of one
+_FINE_SHARE, _LONE_FINE_SHARE = 0.25, 0.5  # of the tables, in one sweep
+_FINE_FROM = 3
+_COLD_SWEEPS = 2  # at the end, in which the ring only gathers what its replicas have found
+_PAIR_ALL_UP_TO = 2048  # tables
 _MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
 
 
-def refines(number: int) -> bool:
-    return number % _REFINE_EVERY == 1
+def move_blocks(restaurant: Restaurant, other: Ints | None, number: int, sweeps: int) -> None:
+    """Customers who sit together here, in the `other` seating and in a fine one draw a table as one."""
+    cold = number > max(sweeps - _COLD_SWEEPS, 3 * sweeps / 4)
+    blocks = restaurant.seating if other is None else cut(restaurant.seating, other)
+    if other is None:
+        blocks = cut(blocks, fine_blocks(restaurant, _LONE_FINE_SHARE))
+    elif _FINE_FROM <= number < sweeps:
+        blocks = cut(blocks, fine_blocks(restaurant, _FINE_SHARE))
+    restaurant.sweep_blocks(blocks, passes=(GREEDY, GREEDY) if cold else _BLOCK_TEMPERATURES)
 
 
-def improve(restaurant: Restaurant, number: int, neighbour: Ints | None) -> None:
-    """What follows the customers' draws in sweep `number`."""
-    if neighbour is not None:
-        move_shared_blocks(restaurant, neighbour)
-    if refines(number):
-        move_fine_blocks(restaurant)
-    if restaurant.moves:
-        restaurant.sweep()
+def fine_blocks(restaurant: Restaurant, share: float) -> Ints:
+    """A fresh seating, far too fine, of about that share of the tables. It has blocks that no replica has."""
+    chosen = restaurant.random.random(len(restaurant.sizes)) < share
+    return starts.fine_seating(restaurant, restaurant.everyone[chosen[restaurant.seating]]) + 1
+
+
+def take_back(restaurant: Restaurant, earlier: Ints) -> None:
+    """Those who have gone the same way since the `earlier` seating may go back, or on, as one.
+
+    Heat breaks small tables up for good otherwise, since no part of one gains by going back alone.
+    """
+    moved = restaurant.everyone[restaurant.seating != earlier]
+    if len(moved):
+        restaurant.sweep_blocks(cut(restaurant.seating, earlier), moved)
+
+
+def improve(restaurant: Restaurant, drawn: Ints, earlier: Ints, other: Ints | None) -> None:
+    """After the customers' draws: those who have `drawn` another table think again, and trials follow."""
+    restaurant.sweep(order=drawn)
+    take_back(restaurant, earlier)
     trials.try_splits(restaurant)
-    if neighbour is not None:
-        trials.try_grafts(restaurant, neighbour)
-
-
-def move_shared_blocks(restaurant: Restaurant, neighbour: Ints) -> None:
-    """Customers who sit together both here and at a ring neighbour's move as one."""
-    blocks = cut(restaurant.seating, neighbour)
-    if blocks.max() >= min(neighbour.max() + 1, np.count_nonzero(restaurant.sizes)):  # else the two agree
-        restaurant.sweep_blocks(blocks)
-
-
-def move_fine_blocks(restaurant: Restaurant) -> None:
-    """The same with a fresh seating that is too fine, which brings blocks that no replica has."""
-    restaurant.sweep_blocks(cut(restaurant.seating, starts.fine_seating(restaurant) + 1), passes=2)
+    if other is not None:
+        trials.try_grafts(restaurant, other)
 
 
 def finish(restaurant: Restaurant) -> None:
     """Go on until no single move and no merge helps."""
     for _ in range(_MOST_PASSES):
         moves = restaurant.moves
-        restaurant.sweep(exhaustive=restaurant.can_weigh_every_table)
+        restaurant.sweep(reach=restaurant.full_reach)
         few_tables = int(np.count_nonzero(restaurant.sizes)) <= _PAIR_ALL_UP_TO
-        restaurant.merge_tables(exhaustive=few_tables)
+        restaurant.merge_tables(reach="all" if few_tables else restaurant.full_reach)
         if restaurant.moves == moves:
             return

@@ -1,7 +1,9 @@
 """A seating with the counts that make moves cheap."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,8 +20,11 @@ from qacrp_mpi.search.tables import Rows, Tables, reseat
 
 _ANY_TABLE = np.empty(0, np.int32)
 _NOT_ASKED = np.empty(0)
-_MOST_CHOICES = 5e9
 _EVERY_TABLE = 2**62
+
+# The tables that a row weighs where there are many: those that its data name and a few standouts; those and
+# every table that could be the best of the others; or all.
+Reach = Literal["near", "far", "all"]
 
 
 class Restaurant:
@@ -36,15 +41,25 @@ class Restaurant:
         """Take these, with just enough room: a sweep's cost grows with the vacant tables too."""
         self.customers, self.likelihood, self._rows = customers, customers.likelihood, customers.rows
         self.seating, self.values = renumbered(seating), values
-        self._make_room((int(self.seating.max()) + 1) * 9 // 8 + 1)
+        self.make_room((int(self.seating.max()) + 1) * 9 // 8 + 1)
 
-    def _make_room(self, tables: int) -> None:
+    def make_room(self, tables: int) -> None:
         capacity = -(-tables // LANES) * LANES
-        self._counts = self.likelihood.counts(self.seating, capacity, self.values)
+        for stale in ("_counts", "_standouts"):
+            vars(self).pop(stale, None)
         sizes = np.bincount(self.seating + 1, self.customers.sizes, capacity + 1)[1:].astype(np.float64)
         log_sizes = np.log(sizes, out=np.full(capacity, -math.inf), where=sizes > 0)
         self._tables = Tables(sizes, log_sizes, math.log(self.alpha))
         self._choices = empty_choices(capacity)
+
+    @cached_property
+    def _counts(self) -> Any:
+        """Made on first use, since they are most of a step's memory."""
+        return self.likelihood.counts(self.seating, len(self.sizes), self.values)
+
+    @cached_property
+    def _standouts(self) -> Ints:
+        return self.likelihood.standouts(self._counts, self.sizes, every=False)
 
     @property
     def sizes(self) -> Floats:
@@ -52,18 +67,13 @@ class Restaurant:
         return self._tables.sizes
 
     @property
-    def can_weigh_every_table(self) -> bool:
-        """Whether a sweep in which every customer weighs every table takes seconds at most."""
-        return self.customers.size * len(self.sizes) <= _MOST_CHOICES
+    def full_reach(self) -> Reach:
+        """The reach that misses least, at a cost that stays near a sweep's."""
+        return "all" if self.customers.size * len(self.sizes) <= self.likelihood.most_choices else "far"
 
     def related(self, customer: int) -> Floats | None:
         """Weights by which to draw a table that is like the customer's."""
         return self.likelihood.related(self._counts, customer, self.random)
-
-    def share_of(self, members: Ints) -> float:
-        """The part of a sweep's work that these customers make."""
-        work = self.likelihood.work
-        return float((work[members].sum() + len(members)) / (work.sum() + len(work)))
 
     def joint(self) -> Joint:
         return Joint(self.sizes[self.sizes > 0], self.likelihood.tally(self._counts))
@@ -75,20 +85,25 @@ class Restaurant:
         *,
         allowed: Ints = _ANY_TABLE,
         coupling: Coupling | None = None,
-        exhaustive: bool = False,
+        reach: Reach = "near",
         measure: bool = False,
     ) -> float:
         """Let each customer of `order` choose a table. Returns the change in log p if asked to `measure`."""
-        rule = Rule(b, self.seed(), self._scan(exhaustive), allowed, _NOT_ASKED, measure)
+        rule = self._rule(b, reach, allowed, _NOT_ASKED, measure)
         order = self.everyone if order is None else order
         return self._run(self._rows, self.seating, order, rule, coupling)
 
     def sweep_blocks(
-        self, block: Ints, members: Ints | None = None, passes: int = 1, *, exhaustive: bool = False
+        self,
+        block: Ints,
+        members: Ints | None = None,
+        passes: Sequence[float] = (GREEDY,),
+        *,
+        reach: Reach = "near",
     ) -> float:
-        """Let those of `members` who share a `block` label, and with it a table, take the best table as one.
+        """Let those of `members` who share a `block` label, and with it a table, choose a table as one.
 
-        Returns the change in log p.
+        `passes` has the b of each pass over them. Returns the change in log p.
         """
         members = self.everyone if members is None else members
         block = renumbered(block[members])
@@ -100,11 +115,11 @@ class Restaurant:
             self.seating[members] = seating[block]
 
         change = 0.0
-        for _ in range(passes):
+        for b in passes:
             moves, order = self.moves, self.shuffled(self.everyone[: len(seating)])
-            rule = Rule(GREEDY, 0, self._scan(exhaustive), _ANY_TABLE, _NOT_ASKED, True)
+            rule = self._rule(b, reach, _ANY_TABLE, _NOT_ASKED, True)
             change += self._run(rows, seating, order, rule, before_growing=bring_customers)
-            if self.moves == moves:
+            if self.moves == moves and b == GREEDY:
                 break
         bring_customers()
         return change
@@ -117,10 +132,10 @@ class Restaurant:
         return Rows(self.likelihood.blocks(members[order], bounds), sizes, pinned)
 
     def merge_tables(
-        self, members: Ints | None = None, passes: int = 1, *, exhaustive: bool = False
+        self, members: Ints | None = None, passes: Sequence[float] = (GREEDY,), *, reach: Reach = "near"
     ) -> float:
         """Let each table, or its part among `members`, join another. Returns the change in log p."""
-        return self.sweep_blocks(self.seating, members, passes, exhaustive=exhaustive)
+        return self.sweep_blocks(self.seating, members, passes, reach=reach)
 
     def reseat(self, members: Ints, targets: Ints) -> float:
         """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""
@@ -128,13 +143,15 @@ class Restaurant:
 
     def vacant_tables(self, count: int) -> Ints:
         if np.count_nonzero(self.sizes == 0) < count:
-            self._make_room(len(self.sizes) * 9 // 8 + count)
+            self.make_room(len(self.sizes) * 9 // 8 + count)
         return np.flatnonzero(self.sizes == 0)[:count].astype(np.int32)
 
-    def probabilities(self, exhaustive: bool = True) -> Floats:
+    def probabilities(self, reach: Reach | None = None) -> Floats:
         """Each customer's probability of its own table, given where everyone else sits."""
-        stay = np.empty(self.customers.size)
-        rule = Rule(1.0, 0, self._scan(exhaustive), _ANY_TABLE, stay, False)
+        reach = reach or self.full_reach
+        unshared = None if reach == "all" else self.likelihood.unshared(self._counts, self.sizes)
+        stay = np.full(self.customers.size, -math.inf) if unshared is None else unshared
+        rule = self._rule(1.0, reach if unshared is None else "near", _ANY_TABLE, stay, False)
         self._run(self._rows, self.seating, self.everyone, rule)
         return stay
 
@@ -144,8 +161,14 @@ class Restaurant:
     def seed(self) -> int:
         return self.random.bit_generator.random_raw() >> 1
 
-    def _scan(self, exhaustive: bool) -> int:
-        return _EVERY_TABLE if exhaustive else self.likelihood.scan_up_to
+    def _rule(self, b: float, reach: Reach, allowed: Ints, stay: Floats, measure: bool) -> Rule:
+        scan_up_to, standouts = _EVERY_TABLE if reach == "all" else self.likelihood.scan_up_to, _ANY_TABLE
+        if len(self.sizes) > scan_up_to:
+            far = reach == "far"
+            standouts = (
+                self.likelihood.standouts(self._counts, self.sizes, every=True) if far else self._standouts
+            )
+        return Rule(b, self.seed(), scan_up_to, standouts, allowed, stay, measure)
 
     def _run(
         self,
@@ -160,7 +183,7 @@ class Restaurant:
         while position < len(order):
             overlaps = UNCOUPLED
             if coupling and coupling.f:
-                overlaps = overlaps_with(coupling, rule, seating, len(self.sizes))
+                overlaps = overlaps_with(coupling, rule.b, seating, len(self.sizes))
             position, moves, change = sweep(
                 self._counts, self._tables, overlaps, rows, seating, order, position, rule, self._choices
             )
@@ -168,5 +191,5 @@ class Restaurant:
             total += change
             if position < len(order):
                 before_growing()
-                self._make_room(2 * len(self.sizes))
+                self.make_room(2 * len(self.sizes))
         return total

@@ -24,6 +24,11 @@ def coupling(gamma0: float, sweep: int, sweeps: int) -> float:
     return 2 * math.log1p(2 * math.exp(-doubled) / -math.expm1(-doubled))
 
 
+def partner_distance(sweep: int, replicas: int) -> int:
+    """1, 2, 4 … places along the ring, so that what one replica finds can reach all in log₂ m sweeps."""
+    return 1 << (sweep - 1) % (replicas - 1).bit_length()
+
+
 def _gamma0_for(final_coupling: float) -> float:
     return math.atanh(math.exp(-final_coupling / 2))
 

@@ -4,9 +4,11 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.labels import UNSEATED, renumbered
+from qacrp_mpi.search.choice import GREEDY
 from qacrp_mpi.search.restaurant import Restaurant
 
 _SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
+_ROOM_AT_ONCE = 1 << 14  # tables; the counts are made again each time that the room runs out
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -41,9 +43,13 @@ def coarseness_of(replica: int) -> float:
     return (0.5 + replica * _GOLDEN) % 1
 
 
-def seat_newcomers(restaurant: Restaurant) -> None:
+def seat_newcomers(restaurant: Restaurant, members: Ints | None = None) -> None:
     """Whoever has no table arrives, in random order, and takes the best one; then each may think again."""
-    waiting = restaurant.everyone[restaurant.seating == UNSEATED]
+    members = restaurant.everyone if members is None else members
+    waiting = members[restaurant.seating[members] == UNSEATED]
+    if not len(waiting):
+        return
+    restaurant.make_room(len(restaurant.sizes) + min(len(waiting) // 8, _ROOM_AT_ONCE))
     restaurant.sweep(order=restaurant.shuffled(waiting))
     restaurant.sweep(order=waiting)
 
@@ -52,17 +58,18 @@ def climb(restaurant: Restaurant) -> None:
     """One rung of the start: customers settle, and tables merge."""
     seat_newcomers(restaurant)
     restaurant.sweep()
-    restaurant.merge_tables(passes=2)
+    restaurant.merge_tables(passes=(GREEDY, GREEDY))
 
 
-def fine_seating(restaurant: Restaurant) -> Ints:
-    """A fresh seating that is too fine. Pinned customers may stay unseated."""
+def fine_seating(restaurant: Restaurant, members: Ints) -> Ints:
+    """A fresh seating of the members that is too fine. The others stay unseated."""
     customers, guide, random = restaurant.customers.guided, restaurant.likelihood.guide, restaurant.random
     values = guide.finer(restaurant.values, random.random())
-    sketch = guide.sketch(values, random)
-    seating = np.full_like(restaurant.seating, UNSEATED) if sketch is None else sketch
+    seating, sketch = np.full_like(restaurant.seating, UNSEATED), guide.sketch(values, random)
+    if sketch is not None:
+        seating[members] = sketch[members]
     fine = Restaurant(customers, seating, restaurant.alpha, values, restaurant.seed())
-    seat_newcomers(fine)
+    seat_newcomers(fine, members)
     return fine.seating
 
 

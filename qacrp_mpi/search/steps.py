@@ -7,15 +7,18 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.labels import UNSEATED, renumbered
-from qacrp_mpi.data.run import Best, Replica
+from qacrp_mpi.data.run import Best, Replica, Values
+from qacrp_mpi.models.likelihood import Guide
 from qacrp_mpi.models.prior import Fit, Joint
 from qacrp_mpi.search import moves, starts
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.problem import Customers, Problem
-from qacrp_mpi.search.restaurant import Restaurant
+from qacrp_mpi.search.restaurant import Reach, Restaurant
 
 _UNLEARNED_ALPHA = 1.0
 _SHAKES = (0.4, 0.6, 1.0, 1.0, 1.5)
+_SHAKE_EVERY = 3  # sweeps
+_NOISE = 1e-12  # of log p
 _WORTH_A_RUNG = 1e-4  # of log p
 _ADAPTING_ROUNDS = 3
 
@@ -33,7 +36,9 @@ def _restaurant(customers: Customers, replica: Replica) -> Restaurant:
 def _outcome(problem: Problem, restaurant: Restaurant) -> Outcome:
     joint = restaurant.joint()
     fit = joint.fit(problem.settings.alpha, restaurant.likelihood.given)
-    replica = Replica(renumbered(restaurant.seating), restaurant.seed(), fit.alpha, fit.values, False)
+    replica = Replica(
+        renumbered(restaurant.seating), restaurant.seed(), fit.alpha, fit.values, False, fit.log_prob
+    )
     return Outcome(replica, joint, fit)
 
 
@@ -55,16 +60,22 @@ def first_replica(problem: Problem, index: int) -> Replica:
     state = random.bit_generator.random_raw() >> 1
     alpha = _UNLEARNED_ALPHA if settings.alpha == "auto" else settings.alpha
     if problem.init is not None:
-        seating, _, alpha, values = scored(problem, problem.init)
-        return Replica(seating, state, alpha, values, False)
+        seating, log_prob, alpha, values = scored(problem, problem.init)
+        return Replica(seating, state, alpha, values, False, log_prob)
     learning_for_beam = settings.method == "beam" and (settings.alpha == "auto" or likelihood.learned)
     if settings.paper and not learning_for_beam:
         seating = starts.with_pins(starts.prior_draw(likelihood.size, alpha, random), problem.pins)
         return Replica(seating, state, alpha, likelihood.unlearned(), False)
-    values = likelihood.guide.first_rung(starts.coarseness_of(index))
-    sketch = likelihood.guide.sketch(values, random)
-    seating = problem.pins if sketch is None else starts.with_pins(sketch, problem.pins)
+    seating, values = _first_rung(likelihood.guide, problem.pins, starts.coarseness_of(index), random)
     return Replica(seating, state, alpha, values, True)
+
+
+def _first_rung(
+    guide: Guide, pins: Ints, coarseness: float, random: np.random.Generator
+) -> tuple[Ints, Values]:
+    values = guide.first_rung(coarseness)
+    sketch = guide.sketch(values, random)
+    return pins if sketch is None else starts.with_pins(sketch, pins), values
 
 
 def start(problem: Problem, replica: Replica) -> Outcome:
@@ -73,16 +84,29 @@ def start(problem: Problem, replica: Replica) -> Outcome:
     if not replica.starting:
         return _outcome(problem, _restaurant(problem.customers, replica))._replace(replica=replica)
     climbed = _climbed(problem, replica)
-    if likelihood.guide is likelihood:
+    if likelihood.guide is likelihood and not likelihood.guide.rivals:
         return climbed
     outcome = _judged(problem, climbed.replica.seating, climbed.replica.random_state)
     if climbed.replica.starting:
         return outcome._replace(replica=climbed.replica)
+    for rival in likelihood.guide.rivals:
+        outcome = max(outcome, _started_under(rival, problem, replica), key=lambda each: each.fit.log_prob)
     for _ in range(_ADAPTING_ROUNDS):
         restaurant = _restaurant(problem.customers, outcome.replica)
         starts.climb(restaurant)
         outcome = _outcome(problem, restaurant)
     return outcome
+
+
+def _started_under(guide: Guide, problem: Problem, replica: Replica) -> Outcome:
+    """A whole start under another guide, judged under the run's own likelihood."""
+    random = np.random.default_rng(replica.random_state)
+    seating, values = _first_rung(guide, problem.pins, random.random(), random)
+    replica = replica._replace(seating=seating, values=values)
+    alone = problem._replace(customers=problem.customers._replace(likelihood=guide))
+    while replica.starting:
+        replica = _climbed(alone, replica).replica
+    return _judged(problem, replica.seating, replica.random_state)
 
 
 def _climbed(problem: Problem, replica: Replica) -> Outcome:
@@ -105,22 +129,39 @@ def _climbed(problem: Problem, replica: Replica) -> Outcome:
     return outcome._replace(replica=next_rung)
 
 
-def sweep(problem: Problem, replica: Replica, coupling: Coupling | None, number: int, b: float) -> Outcome:
-    """Sweep `number`, from 1: every customer draws a table, then blocks move if the method allows."""
-    settings, only_samples = problem.settings, problem.only_samples
-    restaurant = (
-        _restaurant(problem.customers, replica) if only_samples else _unstuck(problem, replica, number)
-    )
-    # Ids often follow time or place, and visiting customers in that order lets one table swallow the rest.
-    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, exhaustive=only_samples)
-    if not only_samples:
-        neighbour = None if coupling is None else (coupling.left, coupling.right)[number % 2]
-        moves.improve(restaurant, number, neighbour)
+def sweep(
+    problem: Problem,
+    replica: Replica,
+    coupling: Coupling | None,
+    partner: Replica | None,
+    number: int,
+    b: float,
+) -> Outcome:
+    """Sweep `number`, from 1: every customer draws a table, amid moves of many if the method allows."""
+    settings = problem.settings
+    if problem.only_samples:
+        restaurant = _restaurant(problem.customers, replica)
+        _draw(restaurant, b, coupling, "all")
+    else:
+        if partner is not None and partner.log_prob > replica.log_prob + _NOISE * abs(replica.log_prob):
+            replica, partner = partner._replace(random_state=replica.random_state), replica
+        restaurant, other = _unstuck(problem, replica, number), partner.seating if partner else None
+        earlier = restaurant.seating.copy()
+        moves.move_blocks(restaurant, other, number, settings.sweeps)
+        moves.improve(restaurant, _draw(restaurant, b, coupling, "near"), earlier, other)
     outcome = _outcome(problem, restaurant)
     if settings.paper and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.
         return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, values=replica.values))
     return outcome
+
+
+def _draw(restaurant: Restaurant, b: float, coupling: Coupling | None, reach: Reach) -> Ints:
+    """The paper's sweep. Returns the customers who moved."""
+    before = restaurant.seating.copy()
+    # Ids often follow time or place, and visiting customers in that order lets one table swallow the rest.
+    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, reach=reach)
+    return restaurant.everyone[restaurant.seating != before]
 
 
 def _unstuck(problem: Problem, replica: Replica, number: int) -> Restaurant:
@@ -135,7 +176,7 @@ def _unstuck(problem: Problem, replica: Replica, number: int) -> Restaurant:
         if likelihood.guide is not likelihood:
             restaurant.rebuild(customers, restaurant.seating, scored(problem, restaurant.seating).values)
         return restaurant
-    if moves.refines(number) and 3 * number <= 2 * settings.sweeps:
+    if number % _SHAKE_EVERY == 1 and 3 * number <= 2 * settings.sweeps:
         factor = np.random.default_rng([replica.random_state, number]).choice(_SHAKES)
         replica = replica._replace(values=likelihood.shaken(replica.values, float(factor)))
     return _restaurant(customers, replica)

@@ -8,9 +8,21 @@ from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.base.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, TRACE, Gains, add_gain
-from qacrp_mpi.search.choice import UNDECIDED, Choices, Chooser, Rule, choose, choose_quickly, weigh
+from qacrp_mpi.search.choice import (
+    UNDECIDED,
+    Choices,
+    Chooser,
+    Rule,
+    choose,
+    choose_quickly,
+    weigh,
+    write_probability,
+)
 from qacrp_mpi.search.coupling import Overlaps, add_coupling, move_overlaps
 from qacrp_mpi.search.tables import Rows, Tables, move
+
+# A block's gains grow with its size, and so must its temperature, or only the smallest would ever move.
+_SOFTENING = 0.75
 
 
 @inlined
@@ -22,7 +34,7 @@ def _first_listed(gains: Gains, own: int, largest: int, rule: Rule) -> int:
     for table in (own, largest):
         if table != UNSEATED:
             listed = add_gain(gains, table, TRACE, listed)
-    for table in rule.allowed:
+    for table in rule.allowed if len(rule.allowed) else rule.standouts:
         listed = add_gain(gains, whole(table), TRACE, listed)
     return listed
 
@@ -68,13 +80,19 @@ def sweep(
         if overlaps.strength:
             listed = add_coupling(overlaps, row, own, gains, listed)
         bound = hooks.complete_gains(counts, rows.data, row, own, gains, listed)
-        who, target = Chooser(row, own, position, listed, bound), whole(UNDECIDED)
-        has_company = own != UNSEATED and tables.sizes[at(own)] > 1
-        is_bounded = rows.sizes[at(row)] == 1 and bound.factor != NO_BOUND
-        if listed == ALL_TABLES and unrestricted and has_company and is_bounded:
+        size = rows.sizes[at(row)]
+        who = Chooser(
+            row, own, size, rule.b if size == 1 else rule.b / size**_SOFTENING, position, listed, bound
+        )
+        target, has_company = whole(UNDECIDED), own != UNSEATED and tables.sizes[at(own)] > size
+        if unrestricted and has_company and bound.factor != NO_BOUND:
             target = choose_quickly(counts, tables, rows, who, rule, choices)
         if target == UNDECIDED:
-            target = choose(choices, weigh(counts, tables, rows, who, rule, choices), who, rule)
+            count, target = weigh(counts, tables, rows, who, rule, choices), own
+            if len(rule.stay):
+                write_probability(counts, tables, rows, who, rule, choices, count)
+            else:
+                target = choose(choices, count, who, rule)
         _clear(gains, listed)
         if target == own:
             continue

@@ -4,7 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
-from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
+from qacrp_mpi.base.compiling import at, inlined, kernel, whole
 from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.gamma import log_rising_given
@@ -24,7 +24,7 @@ class Tables(NamedTuple):
     log_alpha: float
 
 
-@called
+@inlined
 def opening(log_alpha: float, size: float) -> float:
     """The prior's term for a table that holds one row."""
     return log_alpha + (math.lgamma(size) if size > 1 else 0.0)

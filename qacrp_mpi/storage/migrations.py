@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from qacrp_mpi.storage.layout import Group
 
 
@@ -9,6 +11,7 @@ def _from_1(groups: dict[str, Group]) -> None:
     """Version 1 had one model, with the one value τ, and took weights only as counts."""
     for name in ("settings", "replicas", "history", "best", "answer"):
         groups[name]["parameters"] = "tau"
+    groups["replicas"]["log_prob"] = np.full(len(groups["replicas"]["alpha"]), -np.inf)
     groups["settings"] |= {"model": "mixture", "weights": "counts" if "weight" in groups["graph"] else None}
 
 

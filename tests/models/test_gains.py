@@ -8,6 +8,7 @@ from qacrp_mpi.data.run import LEARNED_RANGE
 from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.models.registry import MODELS
 from qacrp_mpi.search import moves, trials
+from qacrp_mpi.search.choice import GREEDY
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.seatings import cut
 from tests.models.cases import CASES, every_case
@@ -57,7 +58,7 @@ def check_the_books(sample, restaurant):
         lambda: restaurant.sweep(0.05, measure=True),
         lambda: restaurant.sweep(1.0, coupling=coupling, measure=True),
         lambda: restaurant.reseat(some, restaurant.random.choice(restaurant.vacant_tables(3), len(some))),
-        lambda: restaurant.sweep_blocks(cut(restaurant.seating, coupling.left), passes=2),
+        lambda: restaurant.sweep_blocks(cut(restaurant.seating, coupling.left), passes=(0.3, GREEDY)),
         lambda: restaurant.merge_tables(some),
         lambda: restaurant.merge_tables(),
         lambda: restaurant.sweep(measure=True),
@@ -104,7 +105,7 @@ def test_a_block_takes_its_best_table(name):
         block = together[: restaurant.random.integers(len(together)) + 1]
         moved = [np.where(np.isin(restaurant.everyone, block), table, seating) for table in {-1, *seating}]
         best = max(recomputed(sample, restaurant, each) for each in moved)
-        restaurant.merge_tables(block, exhaustive=True)
+        restaurant.merge_tables(block, reach="all")
         assert recomputed(sample, restaurant) == pytest.approx(best, rel=1e-7, abs=1e-5)
 
 
@@ -125,8 +126,8 @@ def check_that_nothing_is_lost(sample, restaurant):
     for step in (
         lambda: trials.try_grafts(restaurant, neighbour),
         lambda: trials.try_splits(restaurant),
-        lambda: moves.move_shared_blocks(restaurant, neighbour),
-        lambda: moves.move_fine_blocks(restaurant),
+        lambda: moves.move_blocks(restaurant, neighbour, 11, 12),
+        lambda: moves.move_blocks(restaurant, None, 12, 12),
         lambda: trials.try_splits(restaurant),
         lambda: trials.try_grafts(restaurant, neighbour),
     ):

@@ -25,7 +25,7 @@ def sampled(name, seed, b, f, dense_overlaps=True):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(coupling, "_DENSE_UP_TO", 100 if dense_overlaps else 0)
         for _ in range(DRAWS):
-            restaurant.sweep(b, several_sweeps, coupling=coupling.Coupling(LEFT, RIGHT, f), exhaustive=True)
+            restaurant.sweep(b, several_sweeps, coupling=coupling.Coupling(LEFT, RIGHT, f), reach="all")
             seen[tuple(renumbered(restaurant.seating).tolist())] += 1
     return np.array([seen[seating] for seating in SEATINGS])
 

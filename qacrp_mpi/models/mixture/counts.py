@@ -23,6 +23,7 @@ CELL = np.dtype([("table", np.uint32), ("count", np.uint32)], align=True)
 PADDING = 2 * LANES  # cells that may be copied from beyond the end of a list
 QUEUE = 2048
 _ALWAYS_TABULATED = 4096
+_SPARE_SLOTS = 1 << 21  # wide columns are quicker, and worth three times the memory while that is little
 _CACHED_CELLS = 1 << 17
 
 
@@ -70,7 +71,8 @@ def _tabulate(tau: float, unit: float, values: Floats) -> None:
 def counts_of(data: Packed, seating: Ints, capacity: int, tau: float) -> Counts:
     columns, prior_mass = len(data.column_sizes), data.width * tau
     places = np.empty(columns, np.int32)
-    all_wide = capacity == LANES or columns * capacity <= 2 * data.column_sizes.sum()
+    entries = len(data.rows.columns)
+    all_wide = capacity == LANES or columns * capacity <= max(min(2 * entries, _SPARE_SLOTS), entries // 2)
     cells, wide = _lay_out(data.column_sizes, 0 if all_wide else capacity // 2, places)
     links = np.bincount(seating + 1, data.rows.links, capacity + 1)[1:].astype(np.float64)
     counts = Counts(

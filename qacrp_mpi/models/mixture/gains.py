@@ -12,9 +12,8 @@ from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, TRACE, Bound
 from qacrp_mpi.models.mixture.counts import PADDING, QUEUE, Counts, fetch_ahead, growth, shift
 from qacrp_mpi.models.mixture.rows import Rows
 
-_SCAN_WIDE_UP_TO = (
-    2048  # tables that are all weighed for a row whose columns are mostly wide, and so name none
-)
+# Wide columns name no tables. Up to so many tables, a row with any of them, or with mostly them, weighs all.
+_ANY_WIDE, _MOSTLY_WIDE = 512, 2048
 
 
 @implements(hooks.fetch_ahead, Counts)
@@ -105,13 +104,13 @@ def _add_unit_gains_wide(counts: Counts, rows: Rows, row: int, own: int, gains: 
 def _add_any_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> int:
     """Add the row's gains, with the row itself taken off its `own` table.
 
-    Narrow columns add the tables that they name to the `listed` ones; wide ones name none, so if they are
-    most of the row, and the tables are not too many, the list gives way to ALL_TABLES.
+    Narrow columns add the tables that they name to the `listed` ones; wide ones name none, so the list
+    may give way to ALL_TABLES.
     """
     curve, cells = counts.curve, counts.cells
     offsets = entries = queued = wide = 0
     own_gain = 0.0
-    for entry in range(rows.starts[at(row)], rows.starts[at(row + 1)]):
+    for entry in range(rows.starts[at(row)], rows.shared_ends[at(row)]):
         place = whole(counts.places[rows.columns[at(entry)]])
         wide += place < 0
         if rows.amounts[at(entry)] != 1 or not curve.complete:
@@ -143,7 +142,8 @@ def _add_any_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains,
     if not wide:
         return listed
 
-    if counts.capacity <= _SCAN_WIDE_UP_TO and 2 * wide > rows.starts[at(row + 1)] - rows.starts[at(row)]:
+    mostly = 2 * wide > rows.shared_ends[at(row)] - rows.starts[at(row)]
+    if counts.capacity <= (_MOSTLY_WIDE if mostly else _ANY_WIDE):
         listed = ALL_TABLES
     own_gain += gains.values[at(max(own, 0))]
     for lane in range(0, counts.capacity if listed == ALL_TABLES else 0, LANES):

@@ -1,5 +1,6 @@
 """The mixture as the search sees it."""
 
+import copy
 from collections.abc import Callable
 
 import numpy as np
@@ -10,11 +11,12 @@ from qacrp_mpi.data.matrix import Matrix, count_matrix
 from qacrp_mpi.data.run import Auto, Settings, Values
 from qacrp_mpi.models.gamma import Multiset
 from qacrp_mpi.models.likelihood import Guide, Tally
-from qacrp_mpi.models.mixture import gains  # noqa: F401  (it registers the hooks)
+from qacrp_mpi.models.mixture import gains, strangers  # noqa: F401  (`gains` registers the hooks)
 from qacrp_mpi.models.mixture.counts import Counts, column_counts, count_multiset, counts_of
 from qacrp_mpi.models.mixture.rows import Rows, packed, refuse_coarse_rounding, summed
 from qacrp_mpi.models.mixture.tally import MixtureTally, matrix_tally
 
+FINER = 0.1
 _UNLEARNED_TAU, _SMALLEST_TAU = 0.1, 1e-12
 
 
@@ -26,12 +28,22 @@ class Mixture(Guide):
     """Rows of counts under a Dirichlet(τ) prior. `name` tells this τ from that of another such matrix."""
 
     rows: Rows
+    scan_up_to = 96
 
     def __init__(self, matrix: Matrix, tau: float | Auto = "auto", name: str = "tau") -> None:
         self._name, self._packed = name, packed(matrix)
         self._unrounded = None if matrix.weights is None else matrix
         self.given, self.rows = {name: tau}, self._packed.rows
         self.work, self.evidence = np.diff(matrix.starts), self.rows.links
+
+    def only(self, kept: Ints) -> "Mixture":
+        fewer, rows = copy.copy(self), self.rows
+        starts = np.append(rows.starts[kept], rows.starts[-1])
+        fewer.rows = Rows(starts, rows.columns, rows.amounts, rows.links[kept], starts[1:])
+        fewer._packed = self._packed._replace(rows=fewer.rows)
+        fewer._unrounded = self._unrounded and self._unrounded._replace(starts=starts)
+        fewer.work, fewer.evidence = self.work[kept], fewer.rows.links
+        return fewer
 
     def check(self) -> None:
         if self._unrounded is not None:
@@ -62,12 +74,24 @@ class Mixture(Guide):
         first, end = self.rows.starts[customer : customer + 2]
         return column_counts(counts, self.rows.columns[random.integers(first, end)]) if first < end else None
 
+    def standouts(self, counts: Counts, sizes: Floats, *, every: bool) -> Ints:
+        if every:
+            return strangers.unbeaten(sizes, counts.links)
+        return np.argmax(sizes / (counts.prior_mass + counts.links), keepdims=True).astype(np.int32)
+
+    def unshared(self, counts: Counts, sizes: Floats) -> Floats:
+        return strangers.log_total(self.rows.links, sizes, counts.prior_mass + counts.links)
+
     def fine(self, coarseness: float) -> Values:
         """Tables grow until their links outweigh Vτ."""
         links = self.rows.links
         typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
         middling = (self.size / 1000) ** 0.5
         return self._tau(typical_row * middling * 5 ** (2 * coarseness - 1) / self._packed.width)
+
+    def finer(self, values: Values, coarseness: float) -> Values:
+        """Blocks of a few customers mend most, since a replica's partner brings large ones."""
+        return self._tau(super().finer(values, coarseness)[self._name] * FINER)
 
     def scattered(self, tables: int, coarseness: float) -> Values:
         """A τ of the size of the tables' counts."""

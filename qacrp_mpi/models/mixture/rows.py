@@ -20,6 +20,7 @@ class Rows(NamedTuple):
     columns: Naturals
     amounts: Naturals  # in units of `Packed.unit`
     links: Floats  # (rows,) a row's total weight
+    shared_ends: Longs  # (rows,) from here on a row's columns may be its alone, and so favour no table
 
 
 class Packed(NamedTuple):
@@ -27,6 +28,7 @@ class Packed(NamedTuple):
 
     rows: Rows
     column_sizes: Longs  # rows that link to each column
+    column_totals: Naturals  # in units
     largest_count: int  # the heaviest column's total, in units
     unit: float
     width: int  # V, empty columns included
@@ -43,13 +45,15 @@ def packed(matrix: Matrix) -> Packed:
     columns = (np.cumsum(used) - 1).astype(np.uint32)[matrix.columns]
     if matrix.weights is None or not len(columns):
         unit, amounts = 1.0, np.ones(len(columns), np.uint32)
-        links, largest = np.diff(matrix.starts).astype(np.float64), column_sizes.max()
+        links, totals = np.diff(matrix.starts).astype(np.float64), column_sizes[used]
     else:
         unit, amounts = _in_units(matrix.weights, np.bincount(columns, matrix.weights).max())
         links = np.diff(np.concatenate([[0], np.cumsum(amounts, dtype=np.int64)])[matrix.starts]) * unit
-        largest = np.bincount(columns, amounts).max()
-    rows = Rows(matrix.starts, columns, amounts, links)
-    return Packed(rows, column_sizes[used], int(largest), unit, matrix.width)
+        totals = np.bincount(columns, amounts)
+    rows = Rows(matrix.starts, columns, amounts, links, matrix.starts[1:])
+    return Packed(
+        rows, column_sizes[used], totals.astype(np.uint32), int(totals.max(initial=0)), unit, matrix.width
+    )
 
 
 def _in_units(weights: Floats, heaviest_column: float) -> tuple[float, Naturals]:
@@ -83,13 +87,16 @@ def summed(data: Packed, members: Ints, bounds: Longs) -> Rows:
         np.empty(len(rows.columns) + 1, np.uint32),
         np.empty(len(rows.columns) + 1, np.uint32),
         np.zeros(count),
+        np.empty(count, np.int64),
     )
-    _add_up(rows, members, bounds, np.zeros(len(data.column_sizes), np.uint32), sums)
+    _add_up(rows, members, bounds, data.column_totals, np.zeros(len(data.column_sizes), np.uint32), sums)
     return sums
 
 
 @kernel
-def _add_up(rows: Rows, members: Ints, bounds: Longs, totals: Naturals, sums: Rows) -> None:
+def _add_up(
+    rows: Rows, members: Ints, bounds: Longs, column_totals: Naturals, totals: Naturals, sums: Rows
+) -> None:
     end = 0
     for block in range(len(bounds) - 1):
         for position in range(bounds[block], bounds[block + 1]):
@@ -105,8 +112,15 @@ def _add_up(rows: Rows, members: Ints, bounds: Longs, totals: Naturals, sums: Ro
                 end += totals[column] == 0
                 totals[column] += rows.amounts[at(entry)]
             sums.links[block] += rows.links[row]
+        shared = sums.starts[block]
         for entry in range(sums.starts[block], end):
+            short_loop()
             column = sums.columns[at(entry)]
-            sums.amounts[at(entry)] = totals[column]
+            sums.columns[at(entry)], sums.amounts[at(entry)] = (
+                sums.columns[at(shared)],
+                sums.amounts[at(shared)],
+            )
+            sums.columns[at(shared)], sums.amounts[at(shared)] = column, totals[column]
+            shared += totals[column] != column_totals[column]
             totals[column] = 0
-        sums.starts[block + 1] = end
+        sums.shared_ends[block], sums.starts[block + 1] = shared, end
