@@ -91,7 +91,17 @@ class Product(Likelihood):
 
 
 class GuideProduct(Product, Guide):
+    """Fine values force a part's own tables on the others even if it is noise. So each also starts alone."""
+
     parts: tuple[Guide, Guide]
+
+    def __init__(self, first: Guide, second: Guide) -> None:
+        super().__init__(first, second)
+        self.rivals = (first.rivals or (first,)) + (second.rivals or (second,))
+
+    def sketch(self, values: Values, random: np.random.Generator) -> Ints | None:
+        part = self.parts[int(random.integers(2))]
+        return part.sketch(_own(part, values), random)
 
     def fine(self, coarseness: float) -> Values:
         return self._joined(part.fine(coarseness) for part in self.parts)

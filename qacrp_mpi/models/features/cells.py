@@ -9,6 +9,12 @@ from qacrp_mpi.base.labels import renumbered
 _CANDIDATES = 30  # points for each centre to be drawn from
 
 
+def fine_cells(points: Floats, random: np.random.Generator) -> Ints:
+    """More cells than the rows are likely to have clusters."""
+    count = min(len(points) ** (1 / 2), 3 * len(points) ** (1 / 3)) * 2 ** random.random()
+    return cells_around_centres(points, int(count), random)
+
+
 def cells_around_centres(points: Floats, count: int, random: np.random.Generator) -> Ints:
     """Centres are drawn as k-means++ draws them, and then move once to the mean of their cell."""
     sample = points[random.permutation(len(points))[: _CANDIDATES * count]]

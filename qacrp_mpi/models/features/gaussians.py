@@ -16,7 +16,7 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
 from qacrp_mpi.data.run import Auto, Values
-from qacrp_mpi.models.features.cells import cells_around_centres
+from qacrp_mpi.models.features.cells import fine_cells
 from qacrp_mpi.models.features.maximum import best_values
 from qacrp_mpi.models.features.moments import Moments, Points, Prior, add_squares, log_likelihood, moments_of
 from qacrp_mpi.models.features.triangles import padded_length
@@ -87,7 +87,7 @@ class Gaussians(Guide):
         self.rows = Points(np.ascontiguousarray(points), np.empty((0, padded_length(width + 1))))
         self.given, self.notes = dict.fromkeys(NAMES, "auto"), notes
         self.work, self.evidence = known * np.int64(2 * width), known * float(width)
-        self._spectrum = np.square(points[:, 1:]).sum(axis=0, dtype=np.float64) / max(int(known.sum()), 1)
+        self._spectrum: Floats = np.square(self.rows.sums[:, 1:]).sum(axis=0) / max(int(known.sum()), 1)
         whole = self.blocks(np.arange(self.size, dtype=np.int32), np.array([0, self.size]))
         self.price = _price_of_shape(GaussianTally(whole.squares, self._spectrum, 0.0))
 
@@ -127,11 +127,7 @@ class Gaussians(Guide):
         return self._loose(0.1 + 0.4 * coarseness)
 
     def sketch(self, values: Values, random: np.random.Generator) -> Ints:
-        cells = self.size ** (1 / 3) * 3 ** random.uniform(0.5, 1.5)
-        return cells_around_centres(self.rows.sums, int(cells) + 1, random)
-
-    def first_rung(self, coarseness: float) -> Values:
-        return self.fine(coarseness)
+        return fine_cells(self.rows.sums, random)
 
     def finer(self, values: Values, coarseness: float) -> Values:
         return self.fine(coarseness)
