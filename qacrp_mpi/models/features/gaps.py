@@ -15,6 +15,7 @@ from qacrp_mpi.models.features.cells import cells_around_centres
 from qacrp_mpi.models.features.triangles import factorise, multiply, row_start
 
 _SAMPLE, _DONORS = 5000, 1000
+_SURE = 0.95
 _COMPONENTS, _ROUNDS, _PATIENCE = (1, 2, 3, 4, 6, 9, 13, 20, 30, 45), 12, 2
 
 
@@ -24,12 +25,15 @@ class Components(NamedTuple):
     log_weights: Floats  # ln (share · √det precision)
 
 
-def drawn_from_mixture(numbers: Floats, random: np.random.Generator) -> Floats:
-    """Fill each row from its likeliest Gaussian, in a mixture that is fitted to a sample of the rows."""
+def drawn_from_mixture(numbers: Floats, random: np.random.Generator) -> tuple[Floats, Bools]:
+    """Fill each row from its likeliest Gaussian, in a mixture that is fitted to a sample of the rows.
+
+    Also returns the rows with gaps for which that Gaussian is a guess.
+    """
     mixture = _best_mixture(numbers[random.permutation(len(numbers))[:_SAMPLE]], random)
-    filled = np.nan_to_num(numbers)
-    _redraw(filled, np.isnan(numbers), mixture, random, heat=0.0)
-    return filled
+    filled, missing = np.nan_to_num(numbers), np.isnan(numbers)
+    _, (chosen, total) = _redraw(filled, missing, mixture, random, heat=0.0)
+    return filled, (chosen - total < math.log(_SURE)) & missing.any(axis=1)
 
 
 def _best_mixture(sample: Floats, random: np.random.Generator) -> Components:
@@ -41,9 +45,9 @@ def _best_mixture(sample: Floats, random: np.random.Generator) -> Components:
         filled, labels = start.copy(), cells_around_centres(start, count, random)
         for _ in range(_ROUNDS):
             mixture = _components(filled, labels)
-            labels, fit = _redraw(filled, missing, mixture, random, heat=1.0)
+            labels, (_, fits) = _redraw(filled, missing, mixture, random, heat=1.0)
         mixtures.append(mixture)
-        scores.append(fit - len(mixture.means) * price * max(math.log(size / count) / 2, 1))
+        scores.append(fits.sum() - len(mixture.means) * price * max(math.log(size / count) / 2, 1))
         if len(scores) > np.argmax(scores) + _PATIENCE:
             break
     return mixtures[np.argmax(scores)]
@@ -76,17 +80,17 @@ def _components(sample: Floats, labels: Ints) -> Components:
 
 def _redraw(
     filled: Floats, missing: Bools, mixture: Components, random: np.random.Generator, heat: float
-) -> tuple[Ints, float]:
+) -> tuple[Ints, Floats]:
     """Give each row a component, the likeliest if there is no `heat`, and draw its missing cells from it.
 
-    Returns the components, and the known cells' log-likelihood up to a constant.
+    Returns the components, and the known cells' log-likelihoods: with the row's component, and with any.
     """
     size, width = filled.shape
-    labels = np.empty(size, np.int32)
+    labels, fits = np.empty(size, np.int32), np.empty((2, size))
     luck = heat * random.gumbel(size=(min(size, _SAMPLE), len(mixture.means)))
     scratch = np.empty(width, np.int64), np.empty((width + 2) ** 2), np.empty((2, width + 1))
-    fit = _draw(filled, missing, mixture, luck, random.standard_normal(filled.shape), scratch, labels)
-    return renumbered(labels), fit
+    _draw(filled, missing, mixture, luck, random.standard_normal(filled.shape), scratch, labels, fits)
+    return renumbered(labels), fits
 
 
 @inlined
@@ -117,9 +121,9 @@ def _draw(
     noise: Floats,
     scratch: tuple,
     labels: Ints,
-) -> float:
+    fits: Floats,
+) -> None:
     (means, precisions, log_weights), (columns, triangle, work) = mixture, scratch
-    fit = 0.0
     for row in range(len(filled)):
         count, best, total = 0, -math.inf, -math.inf
         for column in range(filled.shape[1]):
@@ -131,8 +135,8 @@ def _draw(
             total = np.logaddexp(total, log_weights[label] - cost)
             score = log_weights[label] + luck[row % len(luck), label] - cost
             if score > best:
-                best, labels[row] = score, label
-        mean, fit = means[labels[row]], fit + total
+                best, labels[row], fits[0, row] = score, label, log_weights[label] - cost
+        mean, fits[1, row] = means[labels[row]], total
         _condition(filled[row], gaps, mean, precisions[labels[row]], triangle, work)
         for index in range(count):
             start = row_start(index + 1)
@@ -140,4 +144,3 @@ def _draw(
             for other in range(index):
                 offset -= triangle[start + 1 + other] * (filled[row, gaps[other]] - mean[gaps[other]])
             filled[row, gaps[index]] = mean[gaps[index]] + offset
-    return fit

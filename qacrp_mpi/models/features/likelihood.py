@@ -20,7 +20,7 @@ from qacrp_mpi.models.registry import PAPER_TAU
 
 def with_features(links: Likelihood | None, features: Features, settings: Settings) -> Likelihood:
     _refuse_what_has_no_meaning(settings, links is not None)
-    likelihood = reduce(product, [*_parts(features), *([] if links is None else [links])])
+    likelihood = reduce(product, [*_parts(features, links is not None), *([] if links is None else [links])])
     if links is None and settings.model != "mixture":
         likelihood.notes += (f"There are no links, so --model {settings.model} has no effect.",)
     return likelihood
@@ -34,11 +34,12 @@ def _refuse_what_has_no_meaning(settings: Settings, has_links: bool) -> None:
         raise InputError("--tau smooths links, and there are none; the features learn their own smoothing")
 
 
-def _parts(features: Features) -> Iterator[Likelihood]:
+def _parts(features: Features, has_links: bool) -> Iterator[Likelihood]:
     kinds, binary = modelled_kinds(features), are_binary(features.numbers)
     names = np.array(features.number_names, object)
     if "numbers" in kinds:
-        yield Gaussians(*prepared(features.numbers[:, ~binary], list(names[~binary])))
+        alone = len(kinds) == 1 and not has_links
+        yield Gaussians(*prepared(features.numbers[:, ~binary], list(names[~binary]), alone))
     if "categories" in kinds:
         pairs = features.numbers[:, binary]
         codes = np.where(np.isnan(pairs), -1, pairs > np.fmin.reduce(pairs))

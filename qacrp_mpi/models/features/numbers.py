@@ -22,15 +22,19 @@ class Prepared(NamedTuple):
     notes: tuple[str, ...]
 
 
-def prepared(numbers: Floats, names: Sequence[str]) -> Prepared:
-    """The same for any units, any order and names of the columns, and any seed of the run."""
+def prepared(numbers: Floats, names: Sequence[str], alone: bool = True) -> Prepared:
+    """The same for any units, any order and names of the columns, and any seed of the run.
+
+    Unless the numbers are `alone`, a row whose gaps can only be guessed is left to the other evidence.
+    """
     known, random = np.isfinite(numbers).sum(axis=1) > 0, np.random.default_rng(0)
     table, notes = _on_common_scale(numbers[known], names, random)
+    guessed = np.zeros(len(table), np.bool_)
     if gaps := int(np.isnan(table).sum()):
         notes.append(f"Filled in {counted(gaps, 'missing number')} from the same rows' other numbers.")
     with threadpool_limits(1, "blas"):  # their sums depend on their number
         if gaps and is_narrow(len(names)):
-            table = drawn_from_mixture(table, random)
+            table, guessed = drawn_from_mixture(table, random)
         table = on_principal_axes(table, random)
     if (axes := table.shape[1]) < len(names):
         notes.append(
@@ -39,6 +43,11 @@ def prepared(numbers: Floats, names: Sequence[str]) -> Prepared:
         )
     points = np.zeros((len(known), axes))
     points[known] = rounded(table, _BITS)
+    if guessed.any() and not guessed.all() and not alone:
+        known[known] = ~guessed
+        notes.append(
+            f"Ignored the numbers of {counted(int(guessed.sum()), 'row')} whose gaps leave too much open."
+        )
     return Prepared(points, known, tuple(notes))
 
 
