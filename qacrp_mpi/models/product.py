@@ -90,6 +90,10 @@ class Product(Likelihood):
         return all(part.is_blind(_own(part, values)) for part in self.parts)
 
 
+def _alone(part: Guide) -> tuple[Guide, ...]:
+    return part.rivals if isinstance(part, Product) else (part, *part.rivals)
+
+
 class GuideProduct(Product, Guide):
     """Fine values force a part's own tables on the others even if it is noise. So each also starts alone."""
 
@@ -97,7 +101,7 @@ class GuideProduct(Product, Guide):
 
     def __init__(self, first: Guide, second: Guide) -> None:
         super().__init__(first, second)
-        self.rivals = (first.rivals or (first,)) + (second.rivals or (second,))
+        self.rivals = (*_alone(first), *_alone(second))
 
     def sketch(self, values: Values, random: np.random.Generator) -> Ints | None:
         part = self.parts[int(random.integers(2))]

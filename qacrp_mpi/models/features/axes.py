@@ -24,7 +24,7 @@ def on_principal_axes(numbers: Floats, random: np.random.Generator) -> Floats:
     most = int(np.clip((2 * size / _ROWS_A_VALUE) ** 0.5 - 1, _ALWAYS_KEPT, MOST_AXES))
     count = np.count_nonzero(variances > _FLAT)
     if count > most:
-        count = np.clip(np.count_nonzero(variances > _noise_edge(size, width)), 2, most)
+        count = np.clip(np.count_nonzero(variances > _noise_edge(size, width)), max(most // 4, 2), most)
     return numbers @ axes[:, ::-1][:, : max(count, 1)]
 
 

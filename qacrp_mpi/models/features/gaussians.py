@@ -10,6 +10,7 @@ learn it. Else one cluster would get its covariance for nothing, and beat real o
 """
 
 from collections.abc import Mapping
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ NAMES = VARIANCE, SHARED, SHAPE, MEAN = (
     "number_mean_weight",
 )
 _START, _BLIND = np.array([0.3, 0.01, 3.0, 0.3]), np.array([1e-6, 1.0, 1e6, 1e6])
+_FREE, _ROUND = 3.0, 1e4  # shape weights
 _EVERY_TABLE = 2**62
 
 
@@ -79,6 +81,7 @@ class Gaussians(Guide):
     """`numbers` are centred, on their principal axes, and so rounded that their sums are exact."""
 
     rows: Points
+    _shape_weight: float  # of the start
     scan_up_to = _EVERY_TABLE  # numbers point to no table
 
     def __init__(self, numbers: Floats, known: Bools, notes: tuple[str, ...] = ()) -> None:
@@ -90,9 +93,13 @@ class Gaussians(Guide):
         self._spectrum: Floats = np.square(self.rows.sums[:, 1:]).sum(axis=0) / max(int(known.sum()), 1)
         whole = self.blocks(np.arange(self.size, dtype=np.int32), np.array([0, self.size]))
         self.price = _price_of_shape(GaussianTally(whole.squares, self._spectrum, 0.0))
+        # Free shapes find slanted clusters, but let one long table swallow round ones that touch.
+        rival = copy(self)
+        self._shape_weight, rival._shape_weight = _FREE, _ROUND
+        self.rivals = (rival,)
 
     def unlearned(self) -> Values:
-        return self._loose(0.1)
+        return self._with_variance(0.1)
 
     def counts(self, seating: Ints, capacity: int, values: Values) -> Moments:
         return moments_of(self.rows, seating, capacity, _prior(_in_order(values), self._spectrum))
@@ -116,15 +123,15 @@ class Gaussians(Guide):
         distances = np.square(sums / np.maximum(sums[:, :1], 1) - point).sum(axis=1)
         return (sums[:, 0] > 0) / (distances + 1e-6) ** 3 if point[0] else None
 
-    def _loose(self, variance: float) -> Values:
-        """Tables may take any shape and place."""
-        return {VARIANCE: variance, SHARED: 1e-6, SHAPE: 3.0, MEAN: min(variance, 1.0)}
+    def _with_variance(self, variance: float) -> Values:
+        """Values for tables of that size that may lie anywhere."""
+        return {VARIANCE: variance, SHARED: 1e-6, SHAPE: self._shape_weight, MEAN: min(variance, 1.0)}
 
     def fine(self, coarseness: float) -> Values:
-        return self._loose(0.03 * 3 ** (2 * coarseness - 1))
+        return self._with_variance(0.03 * 3 ** (2 * coarseness - 1))
 
     def scattered(self, tables: int, coarseness: float) -> Values:
-        return self._loose(0.1 + 0.4 * coarseness)
+        return self._with_variance(0.1 + 0.4 * coarseness)
 
     def sketch(self, values: Values, random: np.random.Generator) -> Ints:
         return fine_cells(self.rows.sums, random)
@@ -133,7 +140,7 @@ class Gaussians(Guide):
         return self.fine(coarseness)
 
     def coarser(self, values: Values, learned: Values) -> Values | None:
-        return self._loose(3 * values[VARIANCE]) if values[VARIANCE] < 1 else None
+        return self._with_variance(3 * values[VARIANCE]) if values[VARIANCE] < 1 else None
 
     def is_beyond(self, values: Values, learned: Values) -> bool:
         return values[VARIANCE] > learned[VARIANCE] + learned[SHARED]
