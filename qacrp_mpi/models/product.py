@@ -42,13 +42,14 @@ class ProductTally(NamedTuple):
 
 
 class Product(Likelihood):
+    most_choices = 1e9  # nothing stands in for the tables that are not weighed
+
     def __init__(self, first: Likelihood, second: Likelihood) -> None:
         self.parts = first, second
         self.given = {**second.given, **first.given}
         self.rows = Pair(first.rows, second.rows)
         self.work, self.evidence = first.work + second.work, first.evidence + second.evidence
         self.separable = first.separable and second.separable
-        self.scan_up_to = min(first.scan_up_to, second.scan_up_to)
         self.notes = first.notes + second.notes
         self._guide = None if isinstance(self, Guide) else GuideProduct(first.guide, second.guide)
 

@@ -43,18 +43,25 @@ def scaled(values: Floats, random: np.random.Generator) -> Scaled:
     values, is_tied = _untied(values, random)
     ordered = np.sort(values)
     sample = ordered[np.linspace(0, len(values) - 1, min(len(values), _SAMPLE)).round().astype(int)]
-    knee, origin = _best_bend(sample)
+    low, high = _fences(sample)
+    knee, origin = _best_bend(sample[(sample >= low) & (sample <= high)])
     if knee:
         values, sample = (np.arcsinh((each - origin) / knee) for each in (values, sample))
-    outer = min(-(-len(sample) // 100), (len(sample) - 2) // 2)
-    low, high = sample[outer], sample[-1 - outer]
-    inside, sample = (np.clip(each, 2 * low - high, 2 * high - low) for each in (values, sample))
+    inside, sample = (np.clip(each, *_fences(sample)) for each in (values, sample))
     cost, within = _modes(sample)
     # Only gaps count, not the cuts that a flat column allows too.
     clarity = max(math.log(sample.std()) - cost, 0)
     deviation = max(within, sample.std() * math.exp(-2 * clarity))
-    values = (inside - np.median(sample)) / deviation + np.arcsinh((values - inside) / deviation)
+    # Strays stay apart and in order, but near.
+    values = (inside - np.median(sample)) / deviation + np.arcsinh(np.arcsinh((values - inside) / deviation))
     return Scaled(values, is_tied, bool(knee))
+
+
+def _fences(sample: Floats) -> tuple[float, float]:
+    """Beyond these a value is a stray, which must not set the scale of the others."""
+    outer = min(-(-len(sample) // 100), (len(sample) - 2) // 2)
+    low, high = sample[outer], sample[-1 - outer]
+    return 2 * low - high, 2 * high - low
 
 
 def _untied(values: Floats, random: np.random.Generator) -> tuple[Floats, bool]:
