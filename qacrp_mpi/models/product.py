@@ -80,6 +80,10 @@ class Product(Likelihood):
         index = int(random.integers(2))
         return self.parts[index].related(counts[index], customer, random)
 
+    def standouts(self, counts: Pair, sizes: Floats, *, every: bool) -> Ints:
+        each = [part.standouts(own, sizes, every=every) for part, own in zip(self.parts, counts, strict=True)]
+        return np.unique(np.concatenate(each))
+
     def check(self) -> None:
         for part in self.parts:
             part.check()

@@ -6,7 +6,7 @@ are ignored: under it, every seating has the likelihood of one table.
 """
 
 from collections.abc import Mapping
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -47,6 +47,11 @@ class Words(Mixture):
         self._topics = _on_topic_axes(matrix)
         cells = fine_cells(self._topics, np.random.default_rng(0))
         self._sketched = self.exact_tally(cells).mixture.learn(self.given)[NAME]
+
+    def only(self, kept: Ints) -> "Words":
+        fewer = cast(Words, super().only(kept))
+        fewer._topics = self._topics[kept]
+        return fewer
 
     def sketch(self, values: Values, random: np.random.Generator) -> Ints:
         """Seated one by one, rows would all join the first table that has learned the common words."""
