@@ -36,7 +36,7 @@ def installed(tmp_path_factory):
     # Hides any MPI that the machine has, as the environment holds none.
     env |= {"PATH": f"{programs}{os.pathsep}{os.defpath}", "MPI4PY_LIBMPI": folder / "venv/lib"}
     assert run("python", "-c", "import mpi4py.MPI", env=env).status == 1
-    run("python", "-m", "qacrp_mpi.warmup", cwd=folder, env=env).expect(0)
+    run("python", "-m", "qacrp_mpi.warmup", "mixture", cwd=folder, env=env).expect(0)
     (packages,) = folder.glob("venv/lib/*/site-packages")
     return SimpleNamespace(env=env, programs=programs, packages=packages, wheel=wheel)
 
