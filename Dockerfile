@@ -13,12 +13,14 @@ RUN apt-get update \
     && rm -rf /var/lib/apt/lists/*
 
 ENV PATH=/opt/qacrp/bin:/usr/local/sbin:/usr/local/bin:/usr/sbin:/usr/bin:/sbin:/bin
+# What to compile in advance: names for `python -m qacrp_mpi.warmup`. By default, every model without features.
+ARG KERNELS=
 COPY . /opt/source
 RUN python3 -m venv /opt/qacrp \
     && pip install --no-cache-dir /opt/source \
     && install -m 755 /opt/source/launch/portable.sh /opt/source/launch/ranks.py /opt/qacrp/ \
     && rm -rf /opt/source \
-    && /opt/qacrp/portable.sh python -m qacrp_mpi.warmup \
+    && /opt/qacrp/portable.sh python -m qacrp_mpi.warmup ${KERNELS} \
     && useradd --create-home --non-unique --uid 1000 qacrp \
     && install -d -m 1777 /data
 

@@ -7,7 +7,9 @@ import signal
 
 import pytest
 
+from qacrp_mpi.storage import runfile
 from tests.installing import INSTALL_PATIENCE, copy_checkout, pip_settings
+from tests.jobs import JOBS, write_inputs
 from tests.processes import Started, parent_of, require, run
 from tests.runs import ENDLESS, JOB, summary
 
@@ -110,6 +112,19 @@ def test_results_in_a_mounted_folder_belong_to_the_user(container, mounted, tmp_
     assert {"clusters.csv", "summary.json", "run.h5", "report.html"} <= set(owners)
     assert set(owners.values()) == {STRANGER}
     assert summary(tmp_path / "out")["log_prob"] == pytest.approx(summary(unbroken)["log_prob"])
+
+
+def test_every_model_is_compiled_and_features_pass_through(container, mounted, tmp_path):
+    write_inputs(tmp_path)
+    for name in ("blocks, typed", "irm", "given count"):
+        assert_nothing_compiled(container.run(*JOBS[name], *JOB, "-o", name, flags=mounted).expect(0))
+    assert summary(tmp_path / "irm")["model"] == "irm"
+    for graph in ([], ["edges.csv"]):
+        container.run(
+            *graph, "--features", "long.csv", *JOB, "-o", "out", "--overwrite", flags=mounted
+        ).expect(0)
+        stored = runfile.read(tmp_path / "out/run.h5")
+        assert (stored.features.kinds, len(stored.graph.source) > 0) == (("counts",), bool(graph))
 
 
 def test_stopping_the_container_leaves_a_checkpoint(container, mounted, tmp_path):

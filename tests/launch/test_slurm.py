@@ -7,6 +7,7 @@ import sys
 import pytest
 
 from qacrp_mpi import cluster
+from tests.jobs import JOBS, write_inputs
 from tests.launch.slurm import private_slurm
 from tests.processes import QACRP, ROOT, on_every_rank, require, run, wait_until
 from tests.runs import ENDLESS, differing, summary
@@ -51,6 +52,17 @@ def test_a_job_stops_by_its_wall_time_and_stays_cancelled(slurm, graph_file, tmp
     wait_until(lambda: "Resuming" in log(tmp_path), "the second allocation")
     slurm.do("scancel", job)
     assert [task["JobState"] for task in slurm.wait(job)] == ["CANCELLED"]
+
+
+def test_both_scripts_pass_on_features_with_and_without_a_graph(slurm, tmp_path):
+    how, brief = {"cwd": write_inputs(tmp_path), "env": SITE}, ("--replicas=2", "--sweeps=1")
+    jobs = [
+        slurm.submit("-n2", SCRIPT, *JOBS["counts"], "--clusters", "2", *brief, "-o", "both", **how),
+        slurm.submit("-n1", "--array=0", ARRAY_SCRIPT, "seed", "alone", *JOBS["table"], *brief, **how),
+    ]
+    assert [task["JobState"] for job in jobs for task in slurm.wait(job)] == ["COMPLETED"] * 2, log(tmp_path)
+    both, alone = summary(tmp_path / "both"), summary(tmp_path / "alone/seed-0")
+    assert (both["clusters"], both["edges"] > 0, alone["nodes"], alone["edges"]) == (2, True, 120, 0)
 
 
 def test_a_job_that_fails_is_not_requeued(slurm, tmp_path):
