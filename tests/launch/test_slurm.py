@@ -66,9 +66,10 @@ def test_both_scripts_pass_on_features_with_and_without_a_graph(slurm, tmp_path)
 
 
 def test_a_job_that_fails_is_not_requeued(slurm, tmp_path):
-    job = slurm.submit("-n2", SCRIPT, "missing.txt", cwd=tmp_path, env=SITE)
+    job = slurm.submit("-n2", "--time=UNLIMITED", SCRIPT, "missing.txt", cwd=tmp_path, env=SITE)
     assert [ending(task) for task in slurm.wait(job)] == [("FAILED", "2:0", "0")]
     assert log(tmp_path).count("error: missing.txt") == 1
+    assert "no end time" not in log(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -126,6 +127,12 @@ def typed_in_a_shell(slurm, folder, interface, *command):
 def test_one_process_runs_in_an_interactive_shell(interface, slurm, graph_file, tmp_path):
     typed_in_a_shell(slurm, tmp_path, interface, *QACRP, graph_file, *BRIEF_FLAGS, "-o", "out").expect(0)
     assert summary(tmp_path / "out")["ranks"] == 1
+
+
+def test_an_srun_typed_in_that_shell_is_one_job(slurm, graph_file, tmp_path):
+    inner = ["srun", "--overlap", "--mpi=pmix", *QACRP, graph_file, *BRIEF_FLAGS, "-o", "out"]
+    typed_in_a_shell(slurm, tmp_path, "none", *inner).expect(0)
+    assert summary(tmp_path / "out")["ranks"] == 2
 
 
 def test_a_script_on_every_task_is_one_job_even_with_a_terminal(slurm, graph_file, tmp_path):
