@@ -17,9 +17,10 @@ def write_stock_files(folder):
     typed[["source", "relation", "target"]].to_csv(folder / "facts.tsv", sep="\t", index=False)
     typed[["relation", "source", "target"]].to_csv(folder / "layers.txt", sep=" ", index=False, header=False)
     nodes.assign(group=groups).to_csv(folder / "groups.csv", index=False)
-    for name in ("table.csv", "people.csv"):
-        table.to_csv(folder / name, index=False)
-    customers = table.assign(zip=10_000 + groups, word1=groups, word2=2 - groups, notes="none")
+    # Each mix of kinds compiles kernels of its own, so these keep to the mixes of models/cases.py.
+    table.to_csv(folder / "people.csv", index=False)
+    table.drop(columns="town").to_csv(folder / "table.csv", index=False)
+    customers = nodes.assign(zip=10_000 + groups, notes=random.random(24))
     customers.to_excel(folder / "customers.xlsx", index=False)
     named = nx.Graph(list(graph.edges))
     nx.set_node_attributes(named, {node: f"Person {node}" for node in named}, "name")

@@ -101,8 +101,8 @@ def _main_flows(structure: Structure, blocks: Floats, with_nodes: bool) -> Flows
     if with_nodes:
         # Every edge is drawn already, but among many the prevailing direction cannot be seen.
         main = directed & (between >= 0.3 * np.maximum(sent, received))
-        if directed and len(structure.run.graph.source) > _MOST_HEADS:
-            main[np.arange(count), between.argmax(axis=1)] |= ~main.any(axis=1) & ~main.any(axis=0)
+        if directed and len(structure.run.graph.source) > _MOST_HEADS and not (main & (between > 0)).any():
+            main[np.arange(count), between.argmax(axis=1)] = True
     else:
         main = between >= 0.1 * np.minimum(sent, received)
         main[np.arange(count), between.argmax(axis=1)] = True
