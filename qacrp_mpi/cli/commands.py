@@ -68,8 +68,9 @@ def score(values: dict[str, Any], console: Console) -> None:
     with console.hushed(options["quiet"]):
         fit = score_partition(graph, clusters, options, console)
         behind = {"alpha": fit.alpha, **fit.values}
-        spelt = (f"{flag(name) if name in values else name} {value!r}" for name, value in behind.items())
-        console.note(f"log p with {' '.join(spelt)}:")
+        flags = " ".join(f"{flag(name)} {value!r}" for name, value in behind.items() if name in values)
+        learned = [f"{name} = {value:.4g}" for name, value in behind.items() if name not in values]
+        console.note(f"log p with {', '.join([flags, *learned])}:")
     console.answer(f"{fit.log_prob:z.6f}")
 
 
