@@ -85,10 +85,11 @@ def on_planted(seeds: range, **options: Any) -> Iterator[Row]:
         "words": csr_array(random.multinomial(20, topics[0], 1000)),
     }
     stray = csr_array((np.ones(5000), random.integers(1000, size=(2, 5000))), (1000, 1000))
-    links_alone = figure(labels, ours(seeds, links, None, directed=False, **options))
+    links, stray = links + links.T, stray + stray.T
+    links_alone = figure(labels, ours(seeds, links, None, **options))
     for kind in good:
         inputs = (links, useless[kind]), (None, good[kind]), (stray, good[kind]), (links, good[kind])
-        runs = [ours(seeds, *each, directed=None if each[0] is None else False, **options) for each in inputs]
+        runs = [ours(seeds, *each, **options) for each in inputs]
         yield [kind, links_alone, *(figure(labels, each) for each in runs)]
 
 

@@ -126,7 +126,8 @@ def test_the_user_hears_what_was_done_to_the_numbers(caplog):
 
 def network(noise):
     graph, groups = planted_graph([75] * 4, range(4), edges=2000, noise=noise, directed=False, seed=0)
-    return csr_array((np.ones(len(graph.source)), (graph.source, graph.target)), (300, 300)), groups
+    links = csr_array((np.ones(len(graph.source)), (graph.source, graph.target)), (300, 300))
+    return links + links.T, groups
 
 
 def mixed(numbers, categories):
@@ -171,7 +172,7 @@ def test_gaps_that_can_only_be_guessed_are_left_to_other_evidence():
 
 
 @pytest.mark.parametrize(
-    ("option", "reason"), [({"tau": 0.5}, "--tau smooths links"), ({"method": "beam"}, "links alone")]
+    ("option", "reason"), [({"tau": 0.5}, "smooths links"), ({"method": "beam"}, "links alone")]
 )
 def test_options_without_a_meaning_are_refused(option, reason):
     with pytest.raises(InputError, match=reason):
