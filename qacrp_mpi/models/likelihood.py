@@ -85,6 +85,10 @@ class Likelihood(ABC):
         """
         return None
 
+    def trial_cost(self, tables: int) -> float:
+        """What a trial costs for its share of a sweep's work, beside one under a separable likelihood."""
+        return 1.0
+
     def only(self, kept: Ints) -> "Likelihood | None":
         """The same for these customers alone, where the others have no evidence and so do not count."""
         return None
@@ -126,7 +130,10 @@ class Guide(Likelihood):
 
     @abstractmethod
     def fine(self, coarseness: float) -> Values:
-        """Values for a seating that is too fine. `coarseness`, from 0 to 1, spans a range of them."""
+        """Values for a seating that is too fine. `coarseness`, from 0 to 1, spans a range of them.
+
+        Below 0 it gives tables of a few customers.
+        """
 
     @abstractmethod
     def scattered(self, tables: int, coarseness: float) -> Values:

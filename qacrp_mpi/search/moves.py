@@ -10,7 +10,7 @@ from qacrp_mpi.search.seatings import cut
 
 _BLOCK_TEMPERATURES = (0.7, 1.2, GREEDY)  # b of each pass, for a block of one
 _FINE_SHARE, _LONE_FINE_SHARE = 0.25, 0.5  # of the tables, in one sweep
-_FINE_FROM = 3
+_FINE_FROM, _COARSE_EVERY = 3, 3  # sweeps
 _COLD_SWEEPS = 2  # at the end, in which the ring only gathers what its replicas have found
 _PAIR_ALL_UP_TO = 2048  # tables
 _MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
@@ -19,18 +19,22 @@ _MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
 def move_blocks(restaurant: Restaurant, other: Ints | None, number: int, sweeps: int) -> None:
     """Customers who sit together here, in the `other` seating and in a fine one draw a table as one."""
     cold = number > max(sweeps - _COLD_SWEEPS, 3 * sweeps / 4)
-    blocks = restaurant.seating if other is None else cut(restaurant.seating, other)
-    if other is None:
-        blocks = cut(blocks, fine_blocks(restaurant, _LONE_FINE_SHARE))
-    elif _FINE_FROM <= number < sweeps:
-        blocks = cut(blocks, fine_blocks(restaurant, _FINE_SHARE))
+    if other is None:  # blocks of every size must then be made here
+        blocks = _cut_finely(
+            restaurant, restaurant.seating, 1 if number == 1 else _LONE_FINE_SHARE, number % 2 == 0
+        )
+    else:
+        blocks = cut(restaurant.seating, other)
+        if _FINE_FROM <= number < sweeps:
+            blocks = _cut_finely(restaurant, blocks, _FINE_SHARE, number % _COARSE_EVERY > 0)
     restaurant.sweep_blocks(blocks, passes=(GREEDY, GREEDY) if cold else _BLOCK_TEMPERATURES)
 
 
-def fine_blocks(restaurant: Restaurant, share: float) -> Ints:
-    """A fresh seating, far too fine, of about that share of the tables. It has blocks that no replica has."""
+def _cut_finely(restaurant: Restaurant, blocks: Ints, share: float, tiny: bool) -> Ints:
+    """Cut by a fresh seating of about that share of the tables, which has blocks that no replica has."""
     chosen = restaurant.random.random(len(restaurant.sizes)) < share
-    return starts.fine_seating(restaurant, restaurant.everyone[chosen[restaurant.seating]]) + 1
+    members = restaurant.everyone[chosen[restaurant.seating]]
+    return cut(blocks, starts.fine_seating(restaurant, members, tiny=tiny) + 1)
 
 
 def take_back(restaurant: Restaurant, earlier: Ints) -> None:

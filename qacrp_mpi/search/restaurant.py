@@ -163,7 +163,9 @@ class Restaurant:
 
     def _rule(self, b: float, reach: Reach, allowed: Ints, stay: Floats, measure: bool) -> Rule:
         scan_up_to, standouts = _EVERY_TABLE if reach == "all" else self.likelihood.scan_up_to, _ANY_TABLE
-        if len(self.sizes) > scan_up_to:
+        if len(allowed) and not self.likelihood.separable:
+            scan_up_to = 0  # its gains cost as much at each table, so only the allowed ones are listed
+        elif len(self.sizes) > scan_up_to:
             far = reach == "far"
             standouts = (
                 self.likelihood.standouts(self._counts, self.sizes, every=True) if far else self._standouts

@@ -9,6 +9,7 @@ from qacrp_mpi.search.restaurant import Restaurant
 
 _SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
 _ROOM_AT_ONCE = 1 << 14  # tables; the counts are made again each time that the room runs out
+_TINY = 0.7  # below the range of coarseness
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -61,10 +62,10 @@ def climb(restaurant: Restaurant) -> None:
     restaurant.merge_tables(passes=(GREEDY, GREEDY))
 
 
-def fine_seating(restaurant: Restaurant, members: Ints) -> Ints:
-    """A fresh seating of the members that is too fine. The others stay unseated."""
+def fine_seating(restaurant: Restaurant, members: Ints, *, tiny: bool = False) -> Ints:
+    """A fresh seating of the members that is too fine, or has `tiny` tables. The others stay unseated."""
     customers, guide, random = restaurant.customers.guided, restaurant.likelihood.guide, restaurant.random
-    values = guide.finer(restaurant.values, random.random())
+    values = guide.finer(restaurant.values, random.random() - _TINY * tiny)
     seating, sketch = np.full_like(restaurant.seating, UNSEATED), guide.sketch(values, random)
     if sketch is not None:
         seating[members] = sketch[members]

@@ -43,13 +43,18 @@ class _Budget:
         self._restaurant, self._work = restaurant, restaurant.likelihood.work
         self._total = float(self._work.sum() + len(self._work))
         self._left = share * self._total
+        self._dearness = restaurant.likelihood.trial_cost(len(restaurant.sizes))
 
     def trial(self, members: Ints) -> "_Trial":
         return _Trial(self._restaurant, members, self._cost(members) >= _LARGE * self._total)
 
     def goes_on(self, trial: "_Trial") -> bool:
         cost = self._cost(trial.members) + _OVERHEAD
-        self._left += _REWARD * cost if trial.change > _RICH * cost and cost < _LARGE * self._total else -cost
+        self._left += (
+            _REWARD * cost
+            if trial.change > _RICH * cost and cost < _LARGE * self._total
+            else -cost * self._dearness
+        )
         return self._left > 0
 
     def _cost(self, members: Ints) -> float:

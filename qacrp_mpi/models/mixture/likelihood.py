@@ -16,7 +16,6 @@ from qacrp_mpi.models.mixture.counts import Counts, column_counts, count_multise
 from qacrp_mpi.models.mixture.rows import Rows, packed, refuse_coarse_rounding, summed
 from qacrp_mpi.models.mixture.tally import MixtureTally, matrix_tally
 
-FINER = 0.1
 _UNLEARNED_TAU, _SMALLEST_TAU = 0.1, 1e-12
 
 
@@ -88,10 +87,6 @@ class Mixture(Guide):
         typical_row = links.sum() / np.count_nonzero(links) if links.any() else 1.0
         middling = (self.size / 1000) ** 0.5
         return self._tau(typical_row * middling * 5 ** (2 * coarseness - 1) / self._packed.width)
-
-    def finer(self, values: Values, coarseness: float) -> Values:
-        """Blocks of a few customers mend most, since a replica's partner brings large ones."""
-        return self._tau(super().finer(values, coarseness)[self._name] * FINER)
 
     def scattered(self, tables: int, coarseness: float) -> Values:
         """A τ of the size of the tables' counts."""
