@@ -11,6 +11,7 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
+from qacrp_mpi.base.lanes import LANES, copy_lanes, short_loop
 from qacrp_mpi.models.blocks.ends import Kinds, Rows, amount_of
 
 _ALWAYS_LAID_OUT, _LAID_OUT_PER_END = 1 << 19, 4  # cells
@@ -114,10 +115,18 @@ def _add_hashed(keys: Longs, values: Floats, key: int, amount: float) -> None:
     keys[slot], values[slot] = _FREE, 0.0
 
 
+@inlined
+def read_line(cells: Cells, line: int, target: Floats) -> None:
+    for table in range(cells.capacity if len(cells.keys) else 0):
+        target[table] = count(cells, line, table)
+    for lane in range(0, 0 if len(cells.keys) else cells.capacity, LANES):
+        short_loop()
+        copy_lanes(target, lane, cells.values, line * width(cells) + lane)
+
+
 @kernel
 def copy_line(cells: Cells, line: int, target: Floats) -> None:
-    for table in range(cells.capacity):
-        target[table] = count(cells, line, table)
+    read_line(cells, line, target)
 
 
 def census_of(cells: Cells) -> Census:

@@ -18,13 +18,14 @@ from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.run import Auto, Settings, Values
 from qacrp_mpi.models.blocks.cells import census_of
-from qacrp_mpi.models.blocks.corrected_gains import Counts, counts_of
+from qacrp_mpi.models.blocks.corrected_gains import Counts, Priors, counts_of
 from qacrp_mpi.models.blocks.ends import degrees_of
 from qacrp_mpi.models.blocks.learning import most_likely_pair, terms, total
 from qacrp_mpi.models.blocks.likelihood import BlockModel
 from qacrp_mpi.models.gamma import Multiset, multiset, thinned
 
 _NAMES = ("lambda_in", "lambda_out", "gamma")
+_MOST_TABULATED = 1 << 13  # edges
 
 
 def of_graph(graph: Graph, _settings: Settings) -> "DegreeCorrected":
@@ -63,14 +64,19 @@ class DegreeCorrected(BlockModel):
         super().__init__(graph)
         self._degrees = degrees_of(self.rows, self.kinds)
         self._distinct_degrees, self._edges = multiset(self._degrees), float(self._degrees.sum()) / 2
+        self._tabulated = 0 if (self.rows.amounts % 1).any() else min(int(self._edges) + 1, _MOST_TABULATED)
+
+    def trial_cost(self, tables: int) -> float:
+        return 2.0
 
     def check(self) -> None:
         self.guide.check()
 
     def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
         degrees = np.array([np.bincount(seating, each, capacity + 2) for each in self._degrees], np.float64)
-        priors = (float(values[name]) for name in _NAMES)
-        return counts_of(self._links(seating, capacity), degrees, self._edges, *priors)
+        lambda_in, lambda_out, gamma = (float(values[name]) for name in _NAMES)
+        priors = Priors(lambda_in, lambda_out, gamma, self._edges)
+        return counts_of(self._links(seating, capacity), degrees, priors, self._tabulated)
 
     def tally(self, counts: Counts) -> CorrectedTally:
         census, (_, _, directed) = census_of(counts.links.cells), self.kinds

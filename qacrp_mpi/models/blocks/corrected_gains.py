@@ -7,7 +7,7 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
-from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.base.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.blocks.ends import Kinds, Rows, fetch_ahead
 from qacrp_mpi.models.blocks.links import (
@@ -22,13 +22,14 @@ from qacrp_mpi.models.blocks.links import (
     size_without,
     table_or_new,
 )
-from qacrp_mpi.models.blocks.logarithms import ROUGHNESS, add_rough_logs, log_product, middle_factor
+from qacrp_mpi.models.blocks.logarithms import ROUGHNESS, add_rough_logs, curves_of, growth, middle_factor
 from qacrp_mpi.models.gamma import log_rising
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, Bound, Gains, implements
 
 _LOG_2 = math.log(2)
 _CUSTOMER, _BLOCK = 0, 1
-_CROWDING, _MASS, _LOG_MASS = 0, 1, 2
+_CROWDING, _MASS, _LOG_MASS, _PAID = 0, 1, 2, 3
+_INSIDE, _BETWEEN, _DEGREE = 0, 1, 2
 
 
 class Priors(NamedTuple):
@@ -41,22 +42,22 @@ class Priors(NamedTuple):
 class Counts(NamedTuple):
     links: Links
     priors: Priors
+    curves: Floats  # of the first three priors
     degrees: Floats  # (directions, width) d_r
     row_degrees: Floats  # (2,)
     tables: Longs  # (1,) K
     openings: Floats  # (2,) the change in −ln (Λ)_E from K − 1 tables to K, and from K to K + 1
-    costs: Floats  # (2, directions, 3, width) of `_price`, for any customer and for the block that is moving
+    costs: Floats  # (2, directions, 4, width) of `_price`, for any customer and for the block that is moving
 
 
-def counts_of(
-    links: Links, degrees: Floats, edges: float, lambda_in: float, lambda_out: float, gamma: float
-) -> Counts:
+def counts_of(links: Links, degrees: Floats, priors: Priors, tabulated: int) -> Counts:
+    """`tabulated` is 0 unless all weights are whole."""
     tables, costs = (
         np.array([np.count_nonzero(links.sizes)]),
-        np.zeros((2, len(degrees), 3, len(links.sizes))),
+        np.zeros((2, len(degrees), 4, len(links.sizes))),
     )
-    priors = Priors(lambda_in, lambda_out, gamma, edges)
-    counts = Counts(links, priors, degrees, np.zeros(2), tables, np.zeros(2), costs)
+    curves = curves_of(priors[:3], tabulated)
+    counts = Counts(links, priors, curves, degrees, np.zeros(2), tables, np.zeros(2), costs)
     _prepare(counts)
     return counts
 
@@ -82,13 +83,15 @@ def _price_openings(kinds: Kinds, priors: Priors, tables: int, openings: Floats)
 
 @inlined
 def _price(counts: Counts, which: int, size: float, table: int) -> None:
-    """A row with d links pays at least the crowding, and ln (mass)_d."""
+    """A row with d links pays at least the crowding, and ln (mass)_d. The table has paid ln (Nγ)_d."""
     joining, seated = size * counts.priors.gamma, counts.links.sizes[at(table)] * counts.priors.gamma
     for way in range(len(counts.degrees)):
         degree = counts.degrees[way, at(table)]
         counts.costs[which, way, _CROWDING, at(table)] = joining * math.log1p(degree / (seated + joining / 2))
         counts.costs[which, way, _MASS, at(table)] = seated + joining + degree
-        counts.costs[which, way, _LOG_MASS, at(table)] = math.log(seated + joining + degree)
+        counts.costs[which, way, _LOG_MASS, at(table)] = math.log(seated + joining + degree) - ROUGHNESS
+        if which == _CUSTOMER:
+            counts.costs[which, way, _PAID, at(table)] = log_rising(seated, degree) if degree else 0.0
 
 
 @inlined
@@ -104,47 +107,57 @@ def _gather(counts: Counts, rows: Rows, row: int, own: int) -> None:
 
 @inlined
 def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
-    cell, inside = cell_for(counts.links, line, own, table), counts.priors.lambda_in
-    gain = log_product(
-        (inside if cell.other == table else counts.priors.lambda_out) + cell.before, cell.added
-    )
-    if cell.other == table and not counts.links.cells.kinds.directed:
-        gain += _LOG_2 * cell.added
-    return cell.share * gain
+    cell, priors = cell_for(counts.links, line, own, table), counts.priors
+    if cell.other != table:
+        return growth(counts.curves, _BETWEEN, priors.lambda_out, cell.before, cell.added)
+    orders = 0.0 if counts.links.cells.kinds.directed else _LOG_2 * cell.added
+    return cell.share * (growth(counts.curves, _INSIDE, priors.lambda_in, cell.before, cell.added) + orders)
+
+
+@inlined
+def _degree_gain(counts: Counts, own: int, table: int, way: int) -> float:
+    links, gamma, added = counts.links, counts.priors.gamma, counts.row_degrees[way]
+    size, degree = size_without(links, own, table), counts.degrees[way, at(table)]
+    if size == 0 and row_size(links) == 1:
+        return -growth(counts.curves, _DEGREE, gamma, 0.0, added)
+    paid = counts.costs[_CUSTOMER, way, _PAID, at(table)]
+    if table != own:
+        return paid - log_rising((size + row_size(links)) * gamma, degree + added)
+    return (log_rising(size * gamma, degree - added) if degree > added else 0.0) - paid
 
 
 @called
 def _gain(counts: Counts, own: int, table: int) -> float:
     """Of the row that was last gathered."""
-    links, gamma, gain = counts.links, counts.priors.gamma, 0.0
+    links, gain = counts.links, 0.0
     table = table_or_new(links, table)
     for index in range(line_count(links)):
+        short_loop()
         gain += _cell_gain(counts, links.lines[index], own, table)
-    size = size_without(links, own, table)
     for way in range(len(counts.degrees)):
-        degree = counts.degrees[way, at(table)] - (counts.row_degrees[way] if table == own else 0.0)
-        gain -= log_rising((size + row_size(links)) * gamma, degree + counts.row_degrees[way])
-        if degree:
-            gain += log_rising(size * gamma, degree)
-    return gain if size else gain + counts.openings[1 if size_without(links, own, own) else 0]
+        short_loop()
+        gain += _degree_gain(counts, own, table, way)
+    if size_without(links, own, table):
+        return gain
+    return gain + counts.openings[1 if size_without(links, own, own) else 0]
 
 
 @inlined
 def _bound_degrees(counts: Counts) -> None:
-    links, costs = counts.links, counts.costs
+    links, slopes = counts.links, counts.links.slopes
     which = _CUSTOMER if row_size(links) == 1 else _BLOCK
     for table in range(links.cells.capacity if which == _BLOCK else 0):
         _price(counts, _BLOCK, row_size(links), table)
+    for lane in range(0, links.cells.capacity, LANES):
+        short_loop()
+        clear_lanes(slopes, lane)
     for way in range(len(counts.degrees)):
         # ln (x)ₙ is at least n ln x + n(n − 1) / 2(x + n), or n ln x + n(n − 1) / x if n < 1.
-        degree = counts.row_degrees[way]
+        degree, costs = counts.row_degrees[way], counts.costs[which, way]
         pairs, later = (degree * (degree - 1) / 2, degree) if degree >= 1 else (degree * (degree - 1), 0.0)
+        crowding, mass, log_mass = costs[_CROWDING], costs[_MASS], costs[_LOG_MASS]
         for table in range(links.cells.capacity):
-            cost = costs[which, way, _CROWDING, table] + degree * (
-                costs[which, way, _LOG_MASS, table] - ROUGHNESS
-            )
-            cost += pairs / (costs[which, way, _MASS, table] + later)
-            links.slopes[table] = links.slopes[table] + cost if way else cost
+            slopes[table] += crowding[table] + degree * log_mass[table] + pairs / (mass[table] + later)
 
 
 @inlined

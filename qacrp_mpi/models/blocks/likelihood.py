@@ -23,6 +23,7 @@ class BlockModel(Likelihood):
 
     separable = False
     scan_up_to = 256
+    most_choices = 5e8
 
     def __init__(self, graph: Graph) -> None:
         self._guide = Mixture(count_matrix(graph, "both"))
@@ -52,5 +53,4 @@ class BlockModel(Likelihood):
         return weights
 
     def _links(self, seating: Ints, capacity: int) -> Links:
-        cells = cells_of(self.rows, self.kinds, seating, capacity)
-        return links_of(cells, seating, naming=capacity > self.scan_up_to)
+        return links_of(cells_of(self.rows, self.kinds, seating, capacity), seating)

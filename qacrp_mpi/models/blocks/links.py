@@ -7,19 +7,28 @@ import numpy as np
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.compiling import at, inlined, whole
 from qacrp_mpi.base.lanes import short_loop
-from qacrp_mpi.models.blocks.cells import Cells, add, count, favourites_of, line_of, unpacked, width
+from qacrp_mpi.models.blocks.cells import (
+    Cells,
+    add,
+    count,
+    favourites_of,
+    line_of,
+    read_line,
+    unpacked,
+    width,
+)
 from qacrp_mpi.models.blocks.ends import Rows, amount_of, member_at, stretch_of
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, TRACE, Gains, add_gain
 
-_MOST_NAMED = 24  # tables
-_WORTH_NAMING = 0.25  # of the row's links to the table where it has most
+_MOST_NAMED = 16  # tables, unless the row has more than _ALWAYS_NAMED at further ones
+_WORTH_NAMING, _ALWAYS_NAMED = 0.15, 0.75  # of the row's links to the table where it has most, or to itself
 
 
 class Links(NamedTuple):
     cells: Cells
     seating: Ints
     sizes: Floats  # (width,)
-    favourites: Ints  # (lines,) as they were when the cells were counted; empty while there are few tables
+    favourites: Ints  # (lines,) as they were when the cells were counted
     # Of the row that was last gathered:
     amounts: Floats  # (lines,) by the table at the other end, and this end's kind
     lines: Longs  # those whose amount is not 0
@@ -37,14 +46,14 @@ class Cell(NamedTuple):
     share: float  # of `added`: links out, links in and the row's inner edges meet in the table's own cell
 
 
-def links_of(cells: Cells, seating: Ints, naming: bool) -> Links:
+def links_of(cells: Cells, seating: Ints) -> Links:
     tables = cells.capacity + 2
     lines = tables << cells.kinds.shift
     return Links(
         cells,
         seating.copy(),
         np.bincount(seating, minlength=tables).astype(np.float64),
-        favourites_of(cells) if naming else np.empty(0, np.int32),
+        favourites_of(cells),
         np.zeros(lines),
         np.empty(lines + 1, np.int64),
         np.zeros(2, np.int64),
@@ -115,15 +124,14 @@ def name_tables(links: Links, gains: Gains, listed: int) -> int:
     cells, most, limit = links.cells, 0.0, listed + _MOST_NAMED
     for index in range(line_count(links)):
         short_loop()
-        if links.lines[index] >> cells.kinds.shift != cells.capacity:
-            most = max(most, links.amounts[at(links.lines[index])])
+        most = max(most, links.amounts[at(links.lines[index])])
     for index in range(line_count(links)):
         line = links.lines[index]
         amount, table = links.amounts[at(line)], line >> cells.kinds.shift
-        if table == cells.capacity or amount < (_WORTH_NAMING if listed < limit else 0.75) * most:
+        if table == cells.capacity or amount < (_WORTH_NAMING if listed < limit else _ALWAYS_NAMED) * most:
             continue
         listed = add_gain(gains, table, TRACE, listed)
-        if len(links.favourites) and listed < limit:
+        if listed < limit:
             favourite = whole(links.favourites[at(line ^ cells.kinds.directed)])
             if links.sizes[at(favourite)]:
                 listed = add_gain(gains, favourite, TRACE, listed)
@@ -173,8 +181,7 @@ def cells_along(links: Links, line: int, own: int) -> tuple[Floats, int]:
     other, kind = unpacked(cells, line ^ cells.kinds.directed)
     if other != own and len(cells.keys) == 0:
         return cells.values, line_of(cells, other, kind) * width(cells)
-    for table in range(cells.capacity):
-        links.spare_line[table] = count(cells, line_of(cells, other, kind), table)
+    read_line(cells, line_of(cells, other, kind), links.spare_line)
     for index in range(line_count(links) if other == own else 0):
         short_loop()
         table, its_kind = unpacked(cells, links.lines[index])

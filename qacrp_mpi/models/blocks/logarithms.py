@@ -1,31 +1,40 @@
 """Logarithms for gains: exact ones for a table, and rough ones in vector lanes to bound all tables."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba.core import types
 
 from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.base.compiling import inlined, whole
+from qacrp_mpi.base.compiling import at, called, inlined, whole
 from qacrp_mpi.base.lanes import LANES, intrinsic, short_loop
 from qacrp_mpi.models.gamma import log_rising
 
 ROUGHNESS = 4e-5  # at least the error of a rough logarithm
 _LOG1P = (0.03215845, -0.13606275, 0.28947478, -0.49190896, 0.99949556)  # Abramowitz and Stegun, 4.1.43
-_MULTIPLIED_UP_TO = 8
+
+
+def curves_of(starts: Sequence[float], length: int) -> Floats:
+    """ln (x)ₙ for each x of `starts`, and n below `length`."""
+    curves = np.zeros((len(starts), length))
+    np.cumsum(np.log(np.add.outer(starts, np.arange(length - 1.0))), axis=1, out=curves[:, 1:])
+    return curves
 
 
 @inlined
-def log_product(x: float, length: float) -> float:
-    """ln (x)ₙ, which for most links is the logarithm of a short product."""
-    if length > _MULTIPLIED_UP_TO or length != whole(length):
-        return log_rising(x, length)
-    product = 1.0
-    for step in range(whole(length)):
-        short_loop()
-        product *= x + step
-    return math.log(product)
+def growth(curves: Floats, curve: int, x: float, before: float, added: float) -> float:
+    """ln (x + before)ₙ for n = `added`. Both are whole, unless the curves have no length."""
+    if before + added < curves.shape[1]:
+        return curves[at(curve), at(whole(before + added))] - curves[at(curve), at(whole(before))]
+    return _untabulated(x + before, added)
+
+
+@called
+def _untabulated(x: float, length: float) -> float:
+    return log_rising(x, length)
 
 
 @inlined

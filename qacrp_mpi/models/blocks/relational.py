@@ -53,6 +53,10 @@ class Relational(BlockModel):
         super().__init__(graph)
         self._loops = float((graph.source == graph.target).any())
 
+    def trial_cost(self, tables: int) -> float:
+        """A move passes over every table."""
+        return 2 + tables / 16
+
     def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
         priors = Priors(float(values["beta_a"]), float(values["beta_b"]), self._loops)
         return counts_of(self._links(seating, capacity), priors, len(self.rows.ends))

@@ -1,7 +1,5 @@
 """The relational model's hooks. A row's gain is that of a row with no links, plus what its links change."""
 
-import math
-
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.compiling import at, called, inlined, whole
 from qacrp_mpi.models import hooks
@@ -17,8 +15,10 @@ from qacrp_mpi.models.blocks.links import (
     size_without,
     table_or_new,
 )
-from qacrp_mpi.models.blocks.logarithms import ROUGHNESS, add_rough_logs, log_product, middle_factor
+from qacrp_mpi.models.blocks.logarithms import ROUGHNESS, add_rough_logs, growth, middle_factor
 from qacrp_mpi.models.blocks.unlinked import (
+    ABSENT,
+    PRESENT,
     Counts,
     bound_unlinked,
     pairs_inside,
@@ -36,10 +36,9 @@ def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
     links, priors = counts.links, counts.priors
     cell, size = cell_for(links, line, own, table), size_without(links, own, table) + row_size(links)
     pairs = pairs_inside(counts, size) if cell.other == table else size * size_without(links, own, cell.other)
-    present, absent = priors.a + cell.before, priors.b + (pairs - cell.before - cell.added)
-    if cell.added == 1:
-        return cell.share * math.log(present / absent)
-    return cell.share * (log_product(present, cell.added) - log_product(absent, cell.added))
+    gain = growth(counts.curves, PRESENT, priors.a, cell.before, cell.added)
+    gain -= growth(counts.curves, ABSENT, priors.b, pairs - cell.before - cell.added, cell.added)
+    return cell.share * gain
 
 
 @called

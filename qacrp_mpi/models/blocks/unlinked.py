@@ -14,9 +14,11 @@ from qacrp_mpi.base.compiling import at, called, inlined, whole
 from qacrp_mpi.base.lanes import short_loop
 from qacrp_mpi.models.blocks.cells import count, line_of, unpacked, width
 from qacrp_mpi.models.blocks.links import Links, edges_without, line_count, new_table, row_size, size_without
+from qacrp_mpi.models.blocks.logarithms import curves_of
 from qacrp_mpi.models.gamma import log_rising
 
-_ALWAYS_TABULATED, _MOST_TABULATED = 1 << 12, 1 << 18  # pairs
+_ALWAYS_TABULATED, _MOST_TABULATED = 1 << 12, 1 << 16  # pairs
+PRESENT, ABSENT, _EITHER = 0, 1, 2
 _JOINING, _STAYING, _RATE, _INSIDE = 0, 1, 2, 3
 
 
@@ -29,23 +31,19 @@ class Priors(NamedTuple):
 class Counts(NamedTuple):
     links: Links
     priors: Priors
-    prepared: Bools  # (1,) the next two are filled, which a seating that is only scored can do without
-    curves: Floats  # (2, pairs) ln (b)ₙ and ln (a + b)ₙ
+    curves: Floats  # of a, b and a + b
+    prepared: Bools  # (1,) the sums are filled, which a seating that is only scored can do without
     sums: Floats  # (width, 4) `_terms` over a table's cells with other tables, and a newcomer's gain inside
 
 
 def counts_of(links: Links, priors: Priors, ends: int) -> Counts:
     pairs = _ALWAYS_TABULATED + min(2 * int(links.sizes.max()) ** 2, ends, _MOST_TABULATED)
-    return Counts(links, priors, np.zeros(1, np.bool_), np.empty((2, pairs)), np.zeros((len(links.sizes), 4)))
+    curves = curves_of((priors.a, priors.b, priors.a + priors.b), pairs)
+    return Counts(links, priors, curves, np.zeros(1, np.bool_), np.zeros((len(links.sizes), 4)))
 
 
 @called
 def prepare(counts: Counts) -> None:
-    curves, (a, b, _) = counts.curves, counts.priors
-    curves[0, 0] = curves[1, 0] = 0.0
-    for pairs in range(curves.shape[1] - 1):
-        curves[0, pairs + 1] = curves[0, pairs] + math.log(b + pairs)
-        curves[1, pairs + 1] = curves[1, pairs] + math.log(a + b + pairs)
     for table in range(width(counts.links.cells)):
         if counts.links.sizes[table] or table == new_table(counts.links):
             refresh(counts, table)
@@ -69,8 +67,8 @@ def _no_edges(counts: Counts, edges: float, pairs: float, added: float) -> float
     if pairs + added >= curves.shape[1]:
         return _untabulated(counts.priors.a + edges, counts.priors.b + (pairs - edges), added)
     absent, before, more = whole(pairs - edges), whole(pairs), whole(added)
-    return (curves[0, at(absent + more)] - curves[0, at(absent)]) - (
-        curves[1, at(before + more)] - curves[1, at(before)]
+    return (curves[ABSENT, at(absent + more)] - curves[ABSENT, at(absent)]) - (
+        curves[_EITHER, at(before + more)] - curves[_EITHER, at(before)]
     )
 
 
