@@ -124,11 +124,6 @@ def read_line(cells: Cells, line: int, target: Floats) -> None:
         copy_lanes(target, lane, cells.values, line * width(cells) + lane)
 
 
-@kernel
-def copy_line(cells: Cells, line: int, target: Floats) -> None:
-    read_line(cells, line, target)
-
-
 def census_of(cells: Cells) -> Census:
     slots = np.flatnonzero(cells.values != 0)
     census = Census(np.empty(len(slots), np.int32), np.empty(len(slots), np.int32), np.empty(len(slots)))

@@ -8,7 +8,7 @@ from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.matrix import count_matrix
 from qacrp_mpi.data.run import Values
-from qacrp_mpi.models.blocks.cells import cells_of, copy_line
+from qacrp_mpi.models.blocks.cells import cells_of
 from qacrp_mpi.models.blocks.ends import Rows, kinds_of, rows_of
 from qacrp_mpi.models.blocks.links import Links, links_of
 from qacrp_mpi.models.likelihood import Guide, Likelihood
@@ -23,7 +23,7 @@ class BlockModel(Likelihood):
 
     separable = False
     scan_up_to = 256
-    most_choices = 5e8
+    most_choices = 2e8
 
     def __init__(self, graph: Graph) -> None:
         self._guide = Mixture(count_matrix(graph, "both"))
@@ -42,15 +42,14 @@ class BlockModel(Likelihood):
         return self.rows._replace(members=members, bounds=bounds)
 
     def related(self, counts: Any, customer: int, random: np.random.Generator) -> Floats | None:
-        """Each table's edges of one kind with a table where the customer has such an edge."""
-        first, end = self.rows.starts[customer : customer + 2]
-        if first == end:
+        """Each table's links to one of the customer's neighbours, of the kind that the customer has."""
+        (starts, ends, *_), (_, shift, directed) = self.rows, self.kinds
+        if starts[customer] == starts[customer + 1]:
             return None
-        links, (_, shift, directed) = counts.links, self.kinds
-        other, kind = divmod(int(self.rows.ends[random.integers(first, end)]), 1 << shift)
-        weights = np.empty(links.cells.capacity)
-        copy_line(links.cells, int(links.seating[other]) << shift | kind ^ directed, weights)
-        return weights
+        other, kind = divmod(int(ends[random.integers(*starts[customer : customer + 2])]), 1 << shift)
+        theirs, their_kinds = np.divmod(ends[starts[other] : starts[other + 1]], 1 << shift)
+        tables = counts.links.seating[theirs[their_kinds == kind ^ directed]]
+        return np.bincount(tables, minlength=counts.links.cells.capacity).astype(np.float64)
 
     def _links(self, seating: Ints, capacity: int) -> Links:
         return links_of(cells_of(self.rows, self.kinds, seating, capacity), seating)

@@ -48,6 +48,7 @@ class RelationalTally(NamedTuple):
 
 class Relational(BlockModel):
     names = _NAMES
+    most_choices = 5e7
 
     def __init__(self, graph: Graph) -> None:
         super().__init__(graph)
