@@ -2,6 +2,7 @@
 
 import argparse
 import tempfile
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,7 +11,7 @@ import numpy as np
 
 from benchmarks.commands import clustered, measured, print_table, warm_up
 from benchmarks.networks import Network, planted, real
-from qacrp_mpi import cluster
+from qacrp_mpi import ClusteringWarning, cluster
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.run.agreement import adjusted_mutual_information
 from qacrp_mpi.run.warmup import Recipe, compile_kernels
@@ -132,6 +133,7 @@ def main() -> None:
     parser.add_argument("--nodes", type=int, default=10_000, help="of the smaller graph in `scaling`")
     parser.add_argument("--system-python", default="/usr/bin/python3", help="the one that has graph-tool")
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", ClusteringWarning)
     warm_up()
     for model in MODELS:
         compile_kernels(print, Recipe(model))
