@@ -17,7 +17,8 @@ from qacrp_mpi.run.cluster_links import Cells, cluster_links, kinds_of_link
 _MOST_CELLS = 1 << 23  # single nodes move only where all the e_rs fit in a dense array
 _WALKS = 8  # from each cluster, to find those that it might join
 _TRY_ALL_UP_TO = 8  # clusters
-_MOST_TRIALS, _TRIAL_WORK = 20, 300_000  # in links
+_FEW_PIECES, _MOST_TRIALS = 400, 20
+_TRIAL_WORK = 200_000  # links, in all the trials
 _WORTH_MOVING = 1e-7
 _SETTLED = 1e-3  # the share of the nodes that still move
 
@@ -87,7 +88,8 @@ class BlockFit:
             return labels
         nodes = self._nodes if pieces is None else self._rows(pieces)[1]
         # Where a pass costs next to nothing, a few clusters are dealt out afresh, and may settle better.
-        trials = 0 if pieces is None else _TRIAL_WORK // (len(nodes.ends) + count * self._kinds * count)
+        is_small = pieces is not None and len(nodes.totals) <= _FEW_PIECES
+        trials = is_small * _TRIAL_WORK // (len(nodes.ends) + count * self._kinds * count)
         pieces = np.arange(len(labels), dtype=np.int32) if pieces is None else pieces
         places, free = np.empty(len(nodes.totals), np.int32), nodes.totals > 0
         places[pieces], free[pieces[self._pinned]] = labels, False

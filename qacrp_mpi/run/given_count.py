@@ -45,32 +45,31 @@ def with_count(
     """`graph` has the weights that the model reads.
 
     With too few tables, log p has many poor peaks, and with thin evidence it is highest for tables of one.
-    So the block likelihood chooses, unless the model sees much that it does not, as in features.
+    So a likelihood with no prior chooses, unless log p sees much that it does not, as in features.
     """
     random = np.random.default_rng([problem.settings.seed, count])
     model, tables = ModelFit(problem, random), int(best.seating.max()) + 1
     baseline = model.value(np.zeros_like(best.seating))
     is_clear = best.log_prob - baseline >= LEAST_EVIDENCE
-    if count == 1 or (count == tables and (is_clear or not len(graph.source))):
+    if count == 1 or (count == tables and is_clear):
         return best if count == tables else steps.scored(problem, np.zeros_like(best.seating))
     tries = min(1 + problem.settings.replicas, _MOST_BEGINNINGS) if thorough else 1
     beginnings = list(islice(_beginnings(problem, best, count, random), tries))
-
-    def by_model(seatings: list[Ints]) -> Ints:
-        return max((_reduced(model, each, problem.pins, count)[-1] for each in seatings), key=model.value)
-
-    if not len(graph.source):
-        return steps.scored(problem, by_model(beginnings))
-    blocks = BlockFit(graph, problem.customers.pinned, random)
+    has_links, joins_clear_tables = len(graph.source) > 0, is_clear and count < tables
+    fit: Fit = (
+        BlockFit(graph, problem.customers.pinned, random)
+        if has_links
+        else ModelFit(problem, random, prior=joins_clear_tables)
+    )
     chosen = max(
-        (_refined(blocks, _reduced(blocks, each, problem.pins, count)) for each in beginnings),
-        key=blocks.value,
+        (_refined(fit, _reduced(fit, each, problem.pins, count)) for each in beginnings), key=fit.value
     )
     if model.value(chosen) - baseline >= LEAST_EVIDENCE:
         chosen = renumbered(model.settled(chosen, _LAST_PASSES))
-    if is_clear and (count < tables or has_features):
-        rival = by_model(beginnings[:1])
-        if model.value(chosen) - baseline < _MOST_EXPLAINED * (model.value(rival) - baseline):
+    if has_links and (joins_clear_tables or has_features):
+        rival = _reduced(model, beginnings[0], problem.pins, count)[-1]
+        gain = model.value(rival) - baseline
+        if gain >= LEAST_EVIDENCE and model.value(chosen) - baseline < _MOST_EXPLAINED * gain:
             chosen = rival
     return steps.scored(problem, chosen)
 
@@ -125,11 +124,13 @@ def _reduced(fit: Fit, seating: Ints, pins: Ints, count: int) -> list[Ints]:
     return [*stages, renumbered(fit.settled(seating, _LAST_PASSES))]
 
 
-def _refined(blocks: BlockFit, stages: list[Ints]) -> Ints:
+def _refined(fit: Fit, stages: list[Ints]) -> Ints:
     """Undo early mistakes: the tables of each stage, from coarse to fine, move as pieces."""
     seating = stages[-1]
+    if not isinstance(fit, BlockFit):
+        return seating
     for pieces in [*stages[-2::-1], np.arange(len(seating), dtype=np.int32)] * 2:
-        seating = blocks.settled(seating, _LAST_PASSES, cut(pieces, seating))
+        seating = fit.settled(seating, _LAST_PASSES, cut(pieces, seating))
     return renumbered(seating)
 
 

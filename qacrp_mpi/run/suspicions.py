@@ -19,8 +19,10 @@ def suspicions(run: Run) -> list[str]:
     sizes = sizes[sizes > 0]
     if sizes.sum() < 2:
         return []
-    found = _one_cluster(run) if len(sizes) == 1 else _nodes_alone(run, sizes) or _little_evidence(run)
-    return [text for text in (found, None if len(sizes) == 1 else _disagreement(run)) if text]
+    degenerate = _one_cluster(run) if len(sizes) == 1 else _nodes_alone(run, sizes)
+    if degenerate or len(sizes) == 1:  # the other warnings would only follow from it
+        return [degenerate] if degenerate else []
+    return [text for text in (_little_evidence(run), _disagreement(run)) if text]
 
 
 def _nodes_alone(run: Run, sizes: Longs) -> str | None:
