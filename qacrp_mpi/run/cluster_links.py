@@ -47,8 +47,9 @@ def summed(keys: Longs, weights: Floats | None) -> tuple[Longs, Floats]:
         keys = np.flatnonzero(totals)
         return keys, totals[keys].astype(np.float64)
     if weights is None:
-        keys, repeats = np.unique(keys, return_counts=True)
-        return keys, repeats.astype(np.float64)
+        short = keys.astype(np.int32) if keys.max(initial=0) < 2**31 else keys  # sorted twice as fast
+        distinct, repeats = np.unique(short, return_counts=True)
+        return distinct.astype(np.int64), repeats.astype(np.float64)
     keys, places = np.unique(keys, return_inverse=True)
     return keys, np.bincount(places, weights).astype(np.float64)
 
