@@ -50,7 +50,7 @@ def quality(arguments: argparse.Namespace) -> Rows:
     ]
     uniform = planted_graph([1000], [0], edges=10_000, noise=0, directed=False, seed=0)
     networks.append(Network("uniform random", *uniform))
-    networks += _real(arguments, "football", "graphchallenge-high-5k", "email-eu-core", *TYPED)
+    networks += _real(arguments, "football", *TYPED, "email-eu-core", "graphchallenge-high-5k")
     for network in networks:
         cells = []
         for model in MODELS:
@@ -64,7 +64,7 @@ def quality(arguments: argparse.Namespace) -> Rows:
 def coupling(arguments: argparse.Namespace) -> Rows:
     """Under `paper`, a seed gives both methods the same random starts."""
     yield ["Network", "Model", "`qa` − `sa`, median", "Range", "Seeds that `qa` wins"]
-    for network in _real(arguments, "football", "citeseer", "email-eu-core", "umls") or [planted(1000, 10)]:
+    for network in _real(arguments, "football", "umls", "email-eu-core") or [planted(1000, 10)]:
         for model in MODELS:
             options = {"folder": arguments.folder, "model": model, "paper": True}
             leads = np.array(
