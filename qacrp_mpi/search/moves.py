@@ -1,5 +1,7 @@
 """Moves of many customers at once, which open, cut and join tables where single customers cannot."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
@@ -8,26 +10,41 @@ from qacrp_mpi.search.choice import GREEDY
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut
 
-_BLOCK_TEMPERATURES = (0.7, 1.2, GREEDY)  # b of each pass, for a block of one
-_FINE_SHARE, _LONE_FINE_SHARE = 0.25, 0.5  # of the tables, in one sweep
-_FINE_FROM, _COARSE_EVERY = 3, 3  # sweeps
-_COLD_SWEEPS = 2  # at the end, in which the ring only gathers what its replicas have found
+_HOT, _COLD = (0.7, 1.2, GREEDY), (GREEDY, GREEDY)  # b of each pass, for a block of one
+_FINE_SHARE, _LONE_FINE_SHARE = 0.35, 0.5  # of the tables, in one sweep
 _PAIR_ALL_UP_TO = 2048  # tables
 _MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
 
 
-def move_blocks(restaurant: Restaurant, other: Ints | None, number: int, sweeps: int) -> None:
+class Plan(NamedTuple):
+    """What one sweep does beside the customers' draws."""
+
+    passes: tuple[float, ...]
+    fine_share: float
+    tiny: bool  # its fine blocks have a few customers each
+    whole_tables: bool  # a block that is most of its table moves too, at most of the cost
+    grafts: bool
+
+
+def plan_for(number: int, sweeps: int, has_partner: bool) -> Plan:
+    """At first a partner's seating brings blocks enough. Later the two agree, and need fresh ones."""
+    third = (3 * number - 1) // sweeps  # of the run, from 0
+    passes = _COLD if third == 2 else _HOT
+    if not has_partner:
+        return Plan(passes, 1.0 if number == 1 else _LONE_FINE_SHARE, number % 2 == 0, True, False)
+    fine_share = _FINE_SHARE if third > 0 and (number < sweeps or sweeps < 4) else 0.0
+    return Plan(passes, fine_share, number % 3 > 0, number < 4 or number % 3 == 1, third > 0)
+
+
+def move_blocks(restaurant: Restaurant, other: Ints | None, plan: Plan) -> None:
     """Customers who sit together here, in the `other` seating and in a fine one draw a table as one."""
-    cold = number > max(sweeps - _COLD_SWEEPS, 3 * sweeps / 4)
-    if other is None:  # blocks of every size must then be made here
-        blocks = _cut_finely(
-            restaurant, restaurant.seating, 1 if number == 1 else _LONE_FINE_SHARE, number % 2 == 0
-        )
-    else:
-        blocks = cut(restaurant.seating, other)
-        if _FINE_FROM <= number < sweeps:
-            blocks = _cut_finely(restaurant, blocks, _FINE_SHARE, number % _COARSE_EVERY > 0)
-    restaurant.sweep_blocks(blocks, passes=(GREEDY, GREEDY) if cold else _BLOCK_TEMPERATURES)
+    blocks = restaurant.seating if other is None else cut(restaurant.seating, other)
+    if plan.fine_share:
+        blocks = _cut_finely(restaurant, blocks, plan.fine_share, plan.tiny)
+    members = restaurant.everyone
+    if not plan.whole_tables:
+        members = members[2 * np.bincount(blocks)[blocks] <= restaurant.sizes[restaurant.seating]]
+    restaurant.sweep_blocks(blocks, members, plan.passes)
 
 
 def _cut_finely(restaurant: Restaurant, blocks: Ints, share: float, tiny: bool) -> Ints:
@@ -42,9 +59,9 @@ def take_back(restaurant: Restaurant, earlier: Ints) -> None:
 
     Heat breaks small tables up for good otherwise, since no part of one gains by going back alone.
     """
-    moved = restaurant.everyone[restaurant.seating != earlier]
-    if len(moved):
-        restaurant.sweep_blocks(cut(restaurant.seating, earlier), moved)
+    restaurant.sweep_blocks(
+        cut(restaurant.seating, earlier), restaurant.everyone[restaurant.seating != earlier]
+    )
 
 
 def improve(restaurant: Restaurant, drawn: Ints, earlier: Ints, other: Ints | None) -> None:

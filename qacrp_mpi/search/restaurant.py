@@ -106,6 +106,8 @@ class Restaurant:
         `passes` has the b of each pass over them. Returns the change in log p.
         """
         members = self.everyone if members is None else members
+        if not len(members):
+            return 0.0
         block = renumbered(block[members])
         rows = self._blocks(members, block)
         seating = np.empty(len(rows.sizes), np.int32)

@@ -146,9 +146,11 @@ def sweep(
         if partner is not None and partner.log_prob > replica.log_prob + _NOISE * abs(replica.log_prob):
             replica, partner = partner._replace(random_state=replica.random_state), replica
         restaurant, other = _unstuck(problem, replica, number), partner.seating if partner else None
-        earlier = restaurant.seating.copy()
-        moves.move_blocks(restaurant, other, number, settings.sweeps)
-        moves.improve(restaurant, _draw(restaurant, b, coupling, "near"), earlier, other)
+        earlier, plan = restaurant.seating.copy(), moves.plan_for(number, settings.sweeps, other is not None)
+        moves.move_blocks(restaurant, other, plan)
+        moves.improve(
+            restaurant, _draw(restaurant, b, coupling, "near"), earlier, other if plan.grafts else None
+        )
     outcome = _outcome(problem, restaurant)
     if settings.paper and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.

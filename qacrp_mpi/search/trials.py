@@ -11,7 +11,7 @@ from qacrp_mpi.search.seatings import cut
 
 _SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after a split
 _SPLIT_SWEEPS, _SETTLING_SWEEPS = 4, 3
-_SPLIT_BUDGET, _GRAFT_BUDGET = 0.04, 0.12  # shares of a sweep's work that failed trials may cover in one step
+_SPLIT_BUDGET, _GRAFT_BUDGET = 0.03, 0.2  # shares of a sweep's work that failed trials may cover in one step
 _RICH, _REWARD = 0.05, 4  # a trial that gains this much for each link pays for that many like it
 _OVERHEAD = 300  # the work of setting a trial up, in links
 _LARGE = 0.15  # of the work; a larger trial lets everyone settle
@@ -148,7 +148,7 @@ class _Trial:
 
     def conclude(self, merging: bool = False) -> None:
         restaurant = self.restaurant
-        if merging and len(self.members):
+        if merging:
             self.change += restaurant.merge_tables(self.members)
         self.change += restaurant.sweep(order=self.members, measure=True)
         for _ in range(_SETTLING_SWEEPS):

@@ -126,8 +126,8 @@ def check_that_nothing_is_lost(sample, restaurant):
     for step in (
         lambda: trials.try_grafts(restaurant, neighbour),
         lambda: trials.try_splits(restaurant),
-        lambda: moves.move_blocks(restaurant, neighbour, 11, 12),
-        lambda: moves.move_blocks(restaurant, None, 12, 12),
+        lambda: moves.move_blocks(restaurant, neighbour, moves.plan_for(11, 12, True)),
+        lambda: moves.move_blocks(restaurant, None, moves.plan_for(12, 12, False)),
         lambda: trials.try_splits(restaurant),
         lambda: trials.try_grafts(restaurant, neighbour),
     ):

@@ -9,6 +9,7 @@ import pytest
 from qacrp_mpi.base.labels import renumbered
 from qacrp_mpi.data.run import Replica
 from qacrp_mpi.search import moves, starts, steps, trials
+from qacrp_mpi.search.choice import GREEDY
 from tests.models.mixture import plain as mixture
 from tests.search import plain
 
@@ -19,8 +20,12 @@ SAMPLE = mixture.sample_of(LINKS, 0.2)
 LUMPED = np.maximum(TRUTH - 1, 0)  # two cliques at one table
 
 MOVES = {
-    "shared blocks": lambda restaurant: moves.move_blocks(restaurant, TRUTH, 12, 12),
-    "fine blocks": lambda restaurant: moves.move_blocks(restaurant, None, 12, 12),
+    "shared blocks": lambda restaurant: moves.move_blocks(
+        restaurant, TRUTH, moves.Plan((GREEDY,), 0, False, True, False)
+    ),
+    "fine blocks": lambda restaurant: moves.move_blocks(
+        restaurant, None, moves.Plan((GREEDY,), 1, False, True, False)
+    ),
     "splits": trials.try_splits,
     "grafts": lambda restaurant: trials.try_grafts(restaurant, TRUTH),
 }
