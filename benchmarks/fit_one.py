@@ -52,23 +52,7 @@ def infomap() -> Fit:
     return fit
 
 
-def quickest() -> Fit:
-    import qacrp_mpi
-
-    qacrp_mpi.cluster(
-        [(0, 1)], replicas=1, sweeps=2
-    )  # loads the compiled code, as importing does for the others
-
-    def fit(edges: np.ndarray, directed: bool, seed: int) -> object:
-        found = qacrp_mpi.cluster(edges, directed=directed, seed=seed, replicas=1, sweeps=0).labels
-        labels = np.zeros(edges.max() + 1, int)
-        labels[list(found)] = list(found.values())
-        return labels
-
-    return fit
-
-
-TOOLS = {"graph-tool": graph_tool, "Leiden": leiden, "Infomap": infomap, "quickest": quickest}
+TOOLS = {"graph-tool": graph_tool, "Leiden": leiden, "Infomap": infomap}
 
 if __name__ == "__main__":
     tool, source, target, seed = sys.argv[1:]

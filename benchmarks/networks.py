@@ -36,15 +36,17 @@ class Network(NamedTuple):
         )
 
 
-def planted(nodes: int, groups: int, *, degree: int = 20, links: str = "within", seed: int = 0) -> Network:
-    """Equal groups that link `within`, in `pairs` or in a directed `cycle`; 30% of the edges are random."""
+def planted(
+    nodes: int, groups: int, *, degree: int = 20, links: str = "within", noise: float = 0.3, seed: int = 0
+) -> Network:
+    """Equal groups that link `within`, in `pairs` or in a directed `cycle`. `noise` of the edges are random."""
     own = np.arange(groups)
     partners = {"within": own, "pairs": own ^ 1, "cycle": (own + 1) % groups}[links].tolist()
     graph, labels = planted_graph(
         [nodes // groups] * groups,
         partners,
         edges=nodes * degree // 2,
-        noise=0.3,
+        noise=noise,
         directed=links == "cycle",
         seed=seed,
     )
@@ -57,7 +59,7 @@ def real(folder: Path, stem: str) -> Network:
     paths = [
         path
         for path in sorted(folder.iterdir())
-        if path.name.lower().startswith(f"{stem}.") and path != truth
+        if path.name.lower().startswith(f"{stem}.") and path != truth and ".features." not in path.name
     ]
     if not paths:
         raise SystemExit(f"{folder} holds no {stem}.*; docs/datasets.md says where to get it")

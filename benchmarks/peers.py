@@ -1,74 +1,132 @@
-"""Time, memory and agreement beside graph-tool, Leiden and Infomap: python -m benchmarks.peers [FOLDER]."""
+"""Beside graph-tool, Leiden and Infomap: python -m benchmarks.peers FOLDER [--only PART ...]."""
 
 import argparse
 import sys
 import tempfile
+import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
+from sklearn.metrics import adjusted_rand_score
 
-from benchmarks.commands import clustered, measured, print_table, warm_up
+import qacrp_mpi
+from benchmarks.commands import Cost, clustered, measured, print_table, warm_up
 from benchmarks.networks import Network, planted, real
-from qacrp_mpi.run.agreement import normalized_mutual_information
+from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.run.agreement import adjusted_mutual_information
+from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
-DEFAULT = "default"
-NAMES = {DEFAULT: "ours, 16 replicas on 2 ranks", "quickest": "ours, `--replicas 1 --sweeps 0`"}
-EVERY_TOOL = (DEFAULT, "quickest", "graph-tool", "Leiden", "Infomap")
-
-
-def _once(tool: str, network: Network, path: Path, seed: int, system_python: str) -> list[float]:
-    """Seconds of the process and of the fit alone, MiB, clusters, and agreement."""
-    linked = network.linked
-    if tool == DEFAULT:
-        cost, _, labels = clustered(path, "--replicas", 16, "--seed", seed, ranks=2)
-        fit = np.nan
-    else:
-        python, target = (
-            system_python if tool == "graph-tool" else sys.executable,
-            path.with_name("labels.npy"),
-        )
-        cost = measured([python, Path(__file__).with_name("fit_one.py"), tool, path, target, seed])
-        fit, labels = float(cost.output.split()[-1]), np.load(target)[np.flatnonzero(linked)]
-    agreement = (
-        np.nan if network.groups is None else normalized_mutual_information(network.groups[linked], labels)
-    )
-    return [cost.seconds, fit, cost.mebibytes, len(np.unique(labels)), agreement]
+PEERS = ("Leiden", "Infomap", "graph-tool")
+WITH_KNOWN_GROUPS = (
+    *("karate", "football", "kinships", "umls", "drosophila-mb", "high-school", "email-eu-core", "cora"),
+    *("graphchallenge-high-5k", "blogcatalog", "lastfm-asia", "pubmed", "cora-full"),
+)
+OURS = {
+    "default": ("--replicas", 16),
+    "`--model blocks`": ("--replicas", 16, "--model", "blocks"),
+    "`--replicas 1 --sweeps 3`": ("--replicas", 1, "--sweeps", 3),
+}
+DEFAULT, BLOCKS, QUICK = OURS
+Rows = Iterator[Sequence[object]]
 
 
-def rows(network: Network, tools: Sequence[str], repeats: int, system_python: str) -> Iterator[list[str]]:
+def _once(tool: str, network: Network, path: Path, seed: int, system_python: str) -> tuple[Cost, Ints]:
+    """A whole process on the text file, and the clusters of the nodes that the file names."""
+    if tool in OURS:
+        cost, _, labels = clustered(path, *OURS[tool], "--seed", seed, ranks=1 if tool == QUICK else 2)
+        return cost, labels
+    python, target = system_python if tool == "graph-tool" else sys.executable, path.with_name("labels.npy")
+    cost = measured([python, Path(__file__).with_name("fit_one.py"), tool, path, target, seed])
+    return cost, np.load(target)[np.flatnonzero(network.linked)]
+
+
+def _in_turns(
+    network: Network, tools: Sequence[str], arguments: argparse.Namespace
+) -> dict[str, list[tuple[Cost, Ints]]]:
+    """Taking turns spreads any drift of the machine over all tools."""
+    runs: dict[str, list[tuple[Cost, Ints]]] = {tool: [] for tool in tools}
     with tempfile.TemporaryDirectory() as folder:
         path = network.written(Path(folder))
-        # Taking turns spreads any drift of the machine over all tools.
-        runs = [
-            [_once(tool, network, path, seed, system_python) for tool in tools] for seed in range(repeats)
-        ]
-    for tool, figures in zip(tools, np.median(runs, axis=0), strict=True):
-        forms = (".2f", ".2f", ",.0f", ",.0f", ".3f")
-        cells = [
-            "" if np.isnan(value) else format(value, form) for value, form in zip(figures, forms, strict=True)
-        ]
-        yield [network.name if tool == tools[0] else "", NAMES.get(tool, tool), *cells]
+        for seed in range(arguments.seeds):
+            for tool in tools:
+                runs[tool].append(_once(tool, network, path, seed, arguments.system_python))
+    return runs
+
+
+def speed(arguments: argparse.Namespace) -> Rows:
+    """Seconds and peak MiB of whole processes. Our lead is over graph-tool's fit alone."""
+    tools = (DEFAULT, BLOCKS, QUICK, *PEERS)
+    yield ["Network", *tools, "graph-tool's fit alone", "Over the default", "Over `blocks`"]
+    for stem in arguments.real or ("wiki-vote", "lastfm-asia", "pubmed", "cora-full"):
+        runs = _in_turns(real(arguments.folder, stem), tools, arguments)
+        costs = {
+            tool: np.median([(it.seconds, it.mebibytes) for it, _ in runs[tool]], axis=0) for tool in tools
+        }
+        fit = np.median([float(cost.output.split()[-1]) for cost, _ in runs["graph-tool"]])
+        leads = (f"{fit / costs[tool][0]:.1f}×" for tool in (DEFAULT, BLOCKS))
+        yield [stem, *("{:.1f} ({:,.0f})".format(*costs[tool]) for tool in tools), f"{fit:.1f}", *leads]
+
+
+def small_groups(arguments: argparse.Namespace) -> Rows:
+    yield ["Network", "Tool", "Seconds", "Peak MiB", "Clusters", "Adjusted Rand index"]
+    for nodes in (30_000, 300_000):
+        network = planted(nodes, nodes // 30, degree=7, noise=0.1)
+        for tool, runs in _in_turns(network, (QUICK, "Leiden"), arguments).items():
+            groups = network.groups[network.linked]
+            figures = [
+                (cost.seconds, cost.mebibytes, len(np.unique(labels)), adjusted_rand_score(groups, labels))
+                for cost, labels in runs
+            ]
+            yield [
+                network.name,
+                tool,
+                *map(format, np.median(figures, axis=0), (".1f", ",.0f", ",.0f", ".2f")),
+            ]
+
+
+def known_groups(arguments: argparse.Namespace) -> Rows:
+    """AMI and clusters, from the bare links. A graph-tool fit is slow, so it has one seed."""
+    yield ["Network", "Groups", "Ours", "Our closest level", *PEERS]
+    networks = [real(arguments.folder, stem) for stem in arguments.real or WITH_KNOWN_GROUPS]
+    networks.append(planted(2000, 10, links="cycle")._replace(name="planted one-way cycle"))
+    for network in networks:
+        groups = network.groups[network.linked]
+
+        def judged(labels: Ints, groups: Ints = groups) -> tuple[float, int]:
+            return adjusted_mutual_information(groups, labels), len(np.unique(labels))
+
+        with tempfile.TemporaryDirectory() as folder:
+            path, seeds = network.written(Path(folder)), range(arguments.seeds)
+            results = (qacrp_mpi.cluster(path, seed=seed) for seed in seeds)
+            levels = [[judged(np.array(list(level.values()))) for level in it.levels] for it in results]
+            columns = [[each[0] for each in levels], [max(each) for each in levels]]
+            for tool in PEERS:
+                some = seeds[:1] if tool == "graph-tool" else seeds
+                columns.append(
+                    [judged(_once(tool, network, path, seed, arguments.system_python)[1]) for seed in some]
+                )
+        cells = ("{:z.2f} ({:,.0f})".format(*np.median(column, axis=0)) for column in columns)
+        yield [network.name, len(np.unique(groups)), *cells]
+
+
+PARTS = {part.__name__: part for part in (speed, small_groups, known_groups)}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", help="of real networks")
-    parser.add_argument("--real", nargs="+", default=["wiki-vote", "email-eu-core"], help="their file stems")
-    parser.add_argument("--repeats", type=int, default=3, help="seeds; the table has their medians")
+    parser.add_argument("folder", type=Path, help="of real networks")
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
+    parser.add_argument("--real", nargs="+", help="file stems, in place of each part's own")
+    parser.add_argument("--seeds", type=int, default=3, help="the tables have their medians")
     parser.add_argument("--system-python", default="/usr/bin/python3", help="the one that has graph-tool")
     arguments = parser.parse_args()
+    warnings.simplefilter("ignore", qacrp_mpi.ClusteringWarning)
     warm_up()
-    cases = [(real(arguments.folder, stem), EVERY_TOOL) for stem in arguments.real if arguments.folder]
-    cases += [
-        (planted(2000, 10, links="cycle")._replace(name="2,000 nodes, 10 groups in a cycle"), EVERY_TOOL),
-        (planted(10_000, 100), EVERY_TOOL),
-        (planted(100_000, 100), ("quickest", "Leiden", "Infomap")),
-    ]
-    print_table(
-        ["Network", "Tool", "Whole process, s", "Fit alone, s", "Peak MiB", "Clusters", "NMI"],
-        (row for case in cases for row in rows(*case, arguments.repeats, arguments.system_python)),
-    )
+    compile_kernels(print, Recipe("blocks"))
+    for name in arguments.only:
+        rows = PARTS[name](arguments)
+        print_table(list(map(str, next(rows))), rows)
 
 
 if __name__ == "__main__":
