@@ -39,7 +39,7 @@ class Network(NamedTuple):
 def planted(
     nodes: int, groups: int, *, degree: int = 20, links: str = "within", noise: float = 0.3, seed: int = 0
 ) -> Network:
-    """Equal groups that link `within`, in `pairs` or in a directed `cycle`. `noise` of the edges are random."""
+    """Equal groups that link `within`, in `pairs` or in a directed `cycle`. `noise` is the random share."""
     own = np.arange(groups)
     partners = {"within": own, "pairs": own ^ 1, "cycle": (own + 1) % groups}[links].tolist()
     graph, labels = planted_graph(
