@@ -82,6 +82,7 @@ class Gaussians(Guide):
 
     rows: Points
     _shape_weight: float  # of the start
+    _finest: tuple[float, float]  # the range of its first variance
     scan_up_to = _EVERY_TABLE  # numbers point to no table
 
     def __init__(self, numbers: Floats, known: Bools, notes: tuple[str, ...] = ()) -> None:
@@ -96,7 +97,17 @@ class Gaussians(Guide):
         # Free shapes find slanted clusters, but let one long table swallow round ones that touch.
         rival = copy(self)
         self._shape_weight, rival._shape_weight = _FREE, _ROUND
+        # A fixed shape that is finer than the sketch's cells would open a table for nearly every row.
+        self._finest, rival._finest = (0.01, 0.09), (variance := self._cell_variance(), 1.5 * variance)
         self.rivals = (rival,)
+
+    def _cell_variance(self) -> float:
+        points = self.rows.sums[self.rows.sums[:, 0] > 0, 1:]
+        if len(points) < 2:
+            return 1.0
+        cells = fine_cells(points, np.random.default_rng(0))
+        means = np.column_stack([np.bincount(cells, column) / np.bincount(cells) for column in points.T])
+        return max(float(np.square(points - means[cells]).mean()), 1e-4)
 
     def unlearned(self) -> Values:
         return self._with_variance(0.1)
@@ -128,7 +139,8 @@ class Gaussians(Guide):
         return {VARIANCE: variance, SHARED: 1e-6, SHAPE: self._shape_weight, MEAN: min(variance, 1.0)}
 
     def fine(self, coarseness: float) -> Values:
-        return self._with_variance(0.03 * 3 ** (2 * coarseness - 1))
+        low, high = self._finest
+        return self._with_variance(low * (high / low) ** coarseness)
 
     def scattered(self, tables: int, coarseness: float) -> Values:
         return self._with_variance(0.1 + 0.4 * coarseness)
