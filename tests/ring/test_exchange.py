@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from qacrp_mpi.base.errors import InputError, OutputError
+from qacrp_mpi.data.run import Replica
 from qacrp_mpi.ring.exchange import Ring
 from tests.processes import ROOT, mpiexec, run
 
@@ -29,6 +30,21 @@ def check_seatings_travel(ring, replicas, customers):
     gathered = ring.gather(replicas, np.array(mine, np.int32))
     np.testing.assert_equal(list(gathered), [] if ring.rank else everyone)
     np.testing.assert_equal(list(ring.stream(replicas, mine)), [] if ring.rank else everyone)
+
+
+def check_partners_arrive_whole(ring, replicas, customers):
+    everyone = [
+        Replica(seating(index, customers), 2**62 + index, index / 3, {"tau": index / 7}, False, -1.5 * index)
+        for index in range(replicas)
+    ]
+    owned = ring.owned(replicas)
+    mine = [everyone[index] for index in owned]
+    for distance in range(1, replicas):
+        partners = [everyone[(index + distance) % replicas] for index in owned]
+        np.testing.assert_equal(ring.partners(replicas, mine, distance), partners)
+    bare = [replica.bare for replica in everyone]
+    collected = ring.collect(replicas, [bare[index] for index in owned])
+    np.testing.assert_equal(collected, [] if ring.rank else bare)
 
 
 def check_values_are_shared(ring):
@@ -60,6 +76,7 @@ def check_ring(ring):
     for replicas in (1, 2, 3, 7):
         for customers in (1, 50_000):
             check_seatings_travel(ring, replicas, customers)
+            check_partners_arrive_whole(ring, replicas, customers)
     check_values_are_shared(ring)
     check_errors_reach_everyone(ring)
 
