@@ -95,7 +95,9 @@ def _compile_once(announce: Callable[[str], None], recipe: Recipe) -> None:
             lock.acquire(math.inf)
         if done.exists():
             return
-        announce("Compiling the search for this machine. This happens once, and takes up to half a minute.")
+        announce(
+            "Compiling the search for this machine. This happens once for each model, and can take minutes."
+        )
         annealer = Annealer(_toy_problem(recipe), Ring())
         for _progress in annealer.run(annealer.beginning()):
             pass
