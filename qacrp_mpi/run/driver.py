@@ -1,5 +1,6 @@
 """What every rank does: anneal, and between steps agree whether to checkpoint or to stop."""
 
+import contextlib
 import math
 import time
 from collections.abc import Mapping
@@ -71,24 +72,25 @@ class _Job:
         resumed = self._resumed(problem)
         if resumed is None and settings.method == "beam":  # its first step may be the whole search
             self._time_limit = time_limit
-        progress = resumed or annealer.beginning()
+        progress = unfinished = resumed or annealer.beginning()
         self._stepped_at = time.monotonic()
         try:
-            for progress in annealer.run(progress):  # noqa: B020
-                self._time_limit = time_limit
-                verdict = ring.from_root(partial(self._verdict, progress, settings.sweeps))
-                if verdict == "stop":
-                    break
-                if verdict == "checkpoint":
-                    self._store(progress, count, last=False)
-        except Halted:
-            pass
+            with contextlib.suppress(Halted):
+                for progress in annealer.run(unfinished):
+                    if progress.finished:
+                        break
+                    unfinished, self._time_limit = progress, time_limit
+                    verdict = ring.from_root(partial(self._verdict, progress, settings.sweeps))
+                    if verdict == "stop":
+                        break
+                    if verdict == "checkpoint":
+                        self._store(progress, count, last=False)
+            self._store(progress, count)
         except KeyboardInterrupt:
             if ring.size == 1 and self._root.path is not None:
-                self._store(progress, count)
+                self._store(unfinished, count)  # a finished run's answer may be what took too long
                 self._root.publish()
             raise
-        self._store(progress, count)
 
     def _resumed(self, problem: Problem) -> Progress | None:
         """This rank's part of the stored progress, if there is any. No rank is sent the others' seatings."""
@@ -111,8 +113,6 @@ class _Job:
     def _verdict(self, progress: Progress, sweeps: int) -> str:
         """Rank 0's clock decides for all."""
         best, now = progress.best, time.monotonic()
-        if progress.finished:
-            return "stop"
         self._observer.step(len(progress.history), sweeps, best.log_prob, int(best.seating.max()) + 1)
         step, self._stepped_at = now - self._stepped_at, now
         if self._halt(step):

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.data.features import Features
@@ -104,7 +105,13 @@ def read_inputs(source: Any, options: Mapping[str, Any], observer: Observer) -> 
         role: None if options[role] is None else partition_from(options[role], graph, role, options, observer)
         for role in PARTITION_ROLES
     }
+    if options["clusters"] is not None:
+        refuse_impossible(options["clusters"], _pins(graph, partitions["fixed"]))
     return Inputs(graph, features, _name_of(options["features"] if source is None else source), **partitions)
+
+
+def _pins(graph: Graph, fixed: Partition | None) -> Ints:
+    return np.full(len(graph.nodes), UNSEATED, np.int32) if fixed is None else fixed.groups.astype(np.int32)
 
 
 def check_combination(options: Mapping[str, Any], ranks: int) -> None:
@@ -139,11 +146,7 @@ def settings_for(options: Mapping[str, Any], ranks: int, stored: Settings | None
 
 
 def problem_for(inputs: Inputs, settings: Settings) -> Problem:
-    pins = np.full(len(inputs.graph.nodes), UNSEATED, np.int32)
-    if inputs.fixed is not None:
-        pins[:] = inputs.fixed.groups
-    if settings.clusters is not None:
-        refuse_impossible(settings.clusters, pins)
+    pins = _pins(inputs.graph, inputs.fixed)
     likelihood = likelihood_for(inputs.graph, inputs.features, settings)
     likelihood.check()
     customers = customers_of(likelihood, pins != UNSEATED)

@@ -1,12 +1,13 @@
-"""An error on one rank ends them all, and says which it was."""
+"""An error on one rank ends them all, and says which it was. A run that fails keeps what it has."""
 
 import sys
 
 import pytest
 
-from qacrp_mpi import load
+from qacrp_mpi import InputError, cluster, load
+from qacrp_mpi.run import root
 from tests.processes import QACRP, mpiexec, run
-from tests.runs import ENDLESS
+from tests.runs import ENDLESS, differing
 
 FAILS_IN_THE_THIRD_EXCHANGE = """
 import builtins, itertools, sys
@@ -52,3 +53,28 @@ def test_a_rank_with_a_broken_install(rank, module, graph_file, tmp_path):
     command = ["sh", "-c", script, tmp_path, *QACRP, graph_file, "-o", tmp_path / "out"]
     ended = run(*mpiexec(2), *command).expect(1)
     assert ended.errors == [f"error on rank {rank}: ImportError: broken on this host"]
+
+
+@pytest.mark.parametrize("options", [{"sweeps": 3}, {"method": "beam", "beam_width": 2}], ids=["qa", "beam"])
+def test_ctrl_c_while_the_final_answer_is_made_keeps_the_search(options, graph_file, tmp_path, monkeypatch):
+    answer_for = root.answer_for
+
+    def interrupted(inputs, problem, best, finished):
+        if finished:
+            raise KeyboardInterrupt
+        return answer_for(inputs, problem, best, finished)
+
+    monkeypatch.setattr(root, "answer_for", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        cluster(graph_file, output=tmp_path / "broken", **options)
+    monkeypatch.undo()
+    assert load(tmp_path / "broken").summary["sweeps_done"] == options.get("sweeps", 0)
+    for name in ("broken", "whole"):
+        cluster(graph_file, output=tmp_path / name, resume=True, **options)
+    assert differing(tmp_path / "broken", tmp_path / "whole") == []
+
+
+def test_an_impossible_number_of_clusters_is_refused_before_a_directory_is_made(graph_file, tmp_path):
+    with pytest.raises(InputError, match="is more than the"):
+        cluster(graph_file, clusters=1000, output=tmp_path / "run")
+    assert not (tmp_path / "run").exists()
