@@ -9,7 +9,7 @@ from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.reading.edge_keys import EdgeKeys, merge
 from qacrp_mpi.reading.limits import check_size
-from qacrp_mpi.reading.listing import Listing, Request
+from qacrp_mpi.reading.listing import TWO_SIDED, Listing, Request
 from qacrp_mpi.reading.lookalikes import remark_on_lookalikes
 from qacrp_mpi.reading.messages import Unreadable, as_argument, quoted, some_of
 from qacrp_mpi.reading.node_names import name_nodes
@@ -30,6 +30,8 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
     keys, weight = _links(keys, coding, listing, request, directed)
     keys, weight = _merge_repeats(keys, weight, coding, listing, request, directed)
     _mention_unused(listing, request)
+    if request.bipartite and TWO_SIDED not in listing.remarks:
+        listing.cautions.append(f"--bipartite has no effect on {listing.kind}, whose nodes are declared")
 
     source, target = coding.ends(keys)
     relation, relations = _without_empty(coding.relation(keys), relations)

@@ -1,5 +1,6 @@
 """Edge types from tables, workbooks and frames."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -125,3 +126,33 @@ def test_the_bulk_reader_takes_types_and_negative_weights(tmp_path, monkeypatch)
 def test_refusal(tmp_path, text, column, complaint):
     with pytest.raises(InputError, match=complaint):
         read(tmp_path, text, relation=column)
+
+
+@pytest.mark.parametrize("form", [list, iter, np.array])
+def test_triples_in_memory_are_read_as_in_a_file(tmp_path, form):
+    graph = read_graph(form(TRIPLES))
+    assert drawn(graph) == drawn(read(tmp_path, table("", "{},{},{}"))) == "ash-elm ash-fir elm-fir"
+    assert "--relation 2" in " ".join(graph.cautions)
+
+
+@pytest.mark.parametrize("third", ["likes", "2", 2])
+def test_a_label_or_a_weight_after_the_ends_makes_no_triple(third):
+    assert drawn(read_graph([("a", "b", third), ("b", "c", third)])) == "a-b b-c"
+
+
+@pytest.mark.parametrize("repeats", [1, 5000])
+@pytest.mark.parametrize("as_frame", [False, True])
+def test_a_column_of_directions_still_directs_when_it_is_the_relation(tmp_path, as_frame, repeats):
+    graph = read(
+        tmp_path, "Source,Target,Type\n" + "b,a,Directed\nb,c,Undirected\n" * repeats, relation="Type"
+    )
+    if as_frame:
+        graph = read_graph(pd.read_csv(tmp_path / "graph.txt"), relation="Type")
+    assert triples_of(graph) == {("b", "Directed", "a"), ("b", "Undirected", "c"), ("c", "Undirected", "b")}
+
+
+@pytest.mark.parametrize("header", ["h,r,t\n", "s,p,o\n"])
+def test_numbered_triples_are_not_taken_for_two_sides(tmp_path, header):
+    graph = read(tmp_path, header + "1,0,2\n2,1,3\n3,0,1\n", relation="2")
+    assert graph.directed
+    assert not graph.cautions

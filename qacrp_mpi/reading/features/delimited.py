@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from itertools import dropwhile
 from typing import Any
 
 import pyarrow as pa
@@ -41,7 +42,7 @@ def read_delimited(data: bytes, remarks: Remarks) -> Table:
         reason = "it is not clear what separates the cells; add a first line such as sep=;"
         raise Unreadable(reason, error.place) from None
     lines = _first_lines(data)
-    if cursor.dialect.separator == " " and _has_even_tabs(lines):
+    if cursor.dialect.separator == " " and (_has_even_tabs(lines) or _is_one_column(lines)):
         cursor.dialect = Dialect("\t")
     elif cursor.dialect.separator == "," and _has_only_decimal_commas(lines):
         cursor.dialect = Dialect(" ")
@@ -59,6 +60,18 @@ def _has_even_tabs(lines: list[str]) -> bool:
     return len(tabs) == 1 and tabs != {0} and any("" in line.split("\t") for line in lines)
 
 
+def _is_one_column(lines: list[str]) -> bool:
+    """Whether blanks stand only inside the heading, or inside some of the words under a one-word heading."""
+    if len(lines) < 3 or any("\t" in line for line in lines):
+        return False
+    top, *rows = (line.split() for line in lines)
+    if all(len(row) == 1 for row in rows):
+        return len(top) > 1 and not all(map(is_number, top))
+    below_titles = list(dropwhile(lambda row: len(row) == 1, rows))
+    has_numbers = any(is_number(cell) for row in rows for cell in row)
+    return len(top) == 1 and not has_numbers and any(len(row) == 1 for row in below_titles)
+
+
 def _has_only_decimal_commas(lines: list[str]) -> bool:
     """Whether a header without commas names as many columns as blanks make of the rows."""
     rows = [line.split() for line in lines]
@@ -67,8 +80,8 @@ def _has_only_decimal_commas(lines: list[str]) -> bool:
 
 
 def _read(cursor: Cursor, remarks: Remarks) -> Table:
-    top, header, names, width, has_row_names = find_heading(cursor, remarks)
-    cursor.offset, cursor.line = top.start, top.line
+    top, header, names, width, has_row_names, units = find_heading(cursor, remarks)
+    cursor.offset, cursor.line = (units or top).start, (units or top).line
     if header:
         next(cursor.rows())
     table = Table("a table", 0, [], separator=cursor.dialect.separator)

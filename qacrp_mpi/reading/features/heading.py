@@ -1,5 +1,6 @@
 """The top of a table of features: its titles, its header if it has one, and its width."""
 
+import re
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -15,6 +16,11 @@ from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS, usual
 from qacrp_mpi.reading.weights import is_number
 
 _JUDGED_ROWS, _JUDGED_COLUMNS = 200, 50
+_UNIT = re.compile(
+    r"[(\[].+[)\]]|.*[%‰°µμ²³$€£].*|(?!(?i:n/a)$)[a-zA-Z]{1,4}/[a-zA-Z]{1,4}[23]?"
+    r"|[kcmn]?(?:[mgslLNJWVA]|mol|Pa|Hz|Wh|cal)[23]?|[CFKh]"
+    r"|(?i:in|ft|lbs?|oz|sec|min|hours?|days?|years?|yrs?|deg[CF]?|pp[mb]|mmHg|bpm|usd|eur|gbp)"
+)
 
 
 class Heading(NamedTuple):
@@ -23,6 +29,7 @@ class Heading(NamedTuple):
     names: list[str] | None
     width: int
     has_row_names: bool  # whether a first column without a name holds them
+    units: Row | None = None  # a second row of the header
 
 
 def find_heading(cursor: Cursor, remarks: Remarks) -> Heading:
@@ -32,11 +39,14 @@ def find_heading(cursor: Cursor, remarks: Remarks) -> Heading:
     rows = _without_titles(rows[is_word2vec:], remarks)
     if not rows:
         raise Unreadable("is empty")
-    top, header = rows[0], None
+    top, header, units = rows[0], None, None
     if _is_header(top, rows[1:_JUDGED_ROWS]):
         header, rows = top, rows[1:]
         if not rows:
             raise Unreadable("has a header but no rows", top.line)
+        if _gives_units(rows[0], rows[1:_JUDGED_ROWS]):
+            units, rows = rows[0], rows[1:]
+            remarks.caution(f"line {units.line} is left out, as it seems to give the columns' units")
     width = usual([len(row.cells) for row in rows])
     names = header.cells if header else _commented_names(sampled, top, cursor.dialect, width)
     if (
@@ -49,7 +59,19 @@ def find_heading(cursor: Cursor, remarks: Remarks) -> Heading:
         names = ["", *names]  # R leaves out the corner
     if names is None:
         remarks.note(f"line {top.line} is taken as a row, not a header")
-    return Heading(top, header, names, len(names) if names else width, is_word2vec or bool(names))
+    return Heading(top, header, names, len(names) if names else width, is_word2vec or bool(names), units)
+
+
+def _gives_units(row: Row, below: list[Row]) -> bool:
+    """Whether it holds no number, and mostly units where the rows below have numbers."""
+    if not below or any(map(is_number, row.cells)):
+        return False
+    over_numbers = [
+        cell
+        for at, cell in enumerate(row.cells[:_JUDGED_COLUMNS])
+        if cell.strip("-") and 2 * sum(any(map(is_number, r.cells[at : at + 1])) for r in below) > len(below)
+    ]
+    return 2 * sum(bool(_UNIT.fullmatch(cell)) for cell in over_numbers) >= len(over_numbers) > 0
 
 
 def _gives_size(row: Row, below: Row) -> bool:

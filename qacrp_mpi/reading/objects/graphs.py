@@ -13,11 +13,13 @@ from qacrp_mpi.reading.formats.attributes import Attributes, describe_edges, may
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.objects.columns import attach_relation, column_weights, list_ends, row_place
+from qacrp_mpi.reading.objects.edge_frames import SAMPLE_ROWS
 from qacrp_mpi.reading.objects.frames import list_frame
 from qacrp_mpi.reading.objects.libraries import list_igraph, list_networkx
 from qacrp_mpi.reading.objects.sparse import list_dense, list_sparse
 from qacrp_mpi.reading.objects.values import is_arrow_table, is_instance_of
 from qacrp_mpi.reading.tables.columns import name_or_number
+from qacrp_mpi.reading.tables.ends import is_triple
 from qacrp_mpi.reading.tables.names import position_of
 
 
@@ -120,11 +122,20 @@ def _is_matrix(table: np.ndarray) -> bool:
     return False
 
 
+def _are_triples(columns: Sequence[Any]) -> bool:
+    """Whether the rows are head, relation and tail, as the same words in a file would be."""
+    heads, links, tails = (list(column[:SAMPLE_ROWS]) for column in columns)
+    are_words = all(isinstance(cell, str) and cell for cell in (*heads, *links, *tails))
+    return bool(heads) and are_words and is_triple(heads, links, tails, may_be_weights=True)
+
+
 def _list_columns(kind: str, columns: Sequence[Any], request: Request) -> Listing:
     asked, width = request.columns, len(columns)
     relation = None
     if request.relation is not None and width > 2:
         relation = position_of(name_or_number(request.relation), (), width, None, "--relation")
+    elif width == 3 and not asked.ends and asked.weight is None and _are_triples(columns):
+        relation = 1
     untyped = [number for number in (1, 2, 3) if number - 1 != relation]
     source, target = (position_of(end, (), width, None) for end in asked.ends or untyped[:2])
     listing = list_ends(kind, columns[source], columns[target], request)

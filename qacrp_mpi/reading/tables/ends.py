@@ -59,7 +59,7 @@ def unnamed_ends(samples: Samples, request: Request, line: int | None) -> tuple[
         return _only_two(free, samples, line)
     first, second, third = (samples[index] for index in free[:3])
     may_be_weights = request.weighted and len(free) == 3
-    if _is_triple(first, second, third, may_be_weights):
+    if is_triple(first, second, third, may_be_weights):
         _refuse_more_targets(samples, free, line)
         return free[0], free[2]
     if _may_be_index(first, second, third):
@@ -144,7 +144,7 @@ def _only_two(free: list[int], samples: Samples, line: int | None) -> tuple[int,
     return free[0], free[1]
 
 
-def _is_triple(first: list[str], second: list[str], third: list[str], may_be_weights: bool) -> bool:
+def is_triple(first: list[str], second: list[str], third: list[str], may_be_weights: bool) -> bool:
     """Whether the middle column names the link between two that share their ids."""
     if all(map(_LINK.fullmatch, second)):
         return True

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from qacrp_mpi.reading.listing import Request
 from qacrp_mpi.reading.messages import Unreadable, some_of
 from qacrp_mpi.reading.tables.columns import name_or_number
-from qacrp_mpi.reading.tables.ends import Samples, is_numeric, named_ends, unnamed_ends
+from qacrp_mpi.reading.tables.ends import Samples, are_directions, is_numeric, named_ends, unnamed_ends
 from qacrp_mpi.reading.tables.names import (
     DIRECTIONS,
     find_weight,
@@ -56,6 +56,8 @@ def assign_roles(names: Names, samples: Samples, request: Request, line: int | N
         raise Unreadable("--relation names a column that holds the ends or the weights", line)
 
     direction = _direction(names, spare)
+    if direction is None and relation is not None and are_directions(samples[relation]):
+        direction = _direction(names, {relation: samples[relation]})
     if relation is None:
         relation = _likely_relation(names, {i: spare[i] for i in spare if i not in (weight, direction)})
     return Roles(source, target, weight, direction, relation)

@@ -45,7 +45,8 @@ def _kinds(headings: Sequence[object] | None) -> set[str] | None:
     if headings is None:
         return None
     stems = {_ID_WORDS.sub("", plain(heading)) for heading in headings}
-    return set() if find_ends(headings) or any(map(_SAME_KIND.fullmatch, stems)) else stems
+    is_pair = find_ends(headings) or stems in ({"h", "t"}, {"s", "o"})
+    return set() if is_pair or any(map(_SAME_KIND.fullmatch, stems)) else stems
 
 
 def _numbers(listing: Listing, chosen: np.ndarray) -> list[int]:
