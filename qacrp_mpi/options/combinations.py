@@ -83,6 +83,7 @@ def check_use(
                 raise InputError(f"{flag(name)} needs a graph, and there are only --features{hint}")
     idle = [
         (values["features"] is None, "without --features", ["feature_kinds"]),
+        (not has_graph and values["features"] is not None, "without a graph", ["model"]),
         (not stores, "without --output", ["overwrite", "checkpoint_every", "raw_ids"]),
         (method != "beam", "without --method beam", ["beam_width"]),
         (method != "qa", f"with --method {method}", ["gamma0"]),

@@ -16,14 +16,13 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split()).removesuffix(".")
 
 
-def remark_on_lookalikes(nodes: Sequence[Hashable]) -> list[str]:
+def remark_on_lookalikes(nodes: Sequence[Hashable], what: str = "ids", kind: str = "nodes") -> list[str]:
     first_spellings: dict[str, str] = {}
     for node in nodes if len(nodes) <= _MOST_COMPARED else ():
         if isinstance(node, str) and (len(node) > 1 or node.isdigit()):
             # pandas writes 7.0 for 7 in a column that once had a gap.
             first = first_spellings.setdefault(folded(node).removesuffix(".0"), node)
             if first != node:
-                return [
-                    f"ids that look alike, such as {quoted(first)} and {quoted(node)}, are different nodes"
-                ]
+                pair = f"{quoted(first)} and {quoted(node)}"
+                return [f"{what} that look alike, such as {pair}, are different {kind}"]
     return []

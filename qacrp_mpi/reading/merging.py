@@ -25,6 +25,7 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
     listing.remarks += remark_on_lookalikes(nodes)
 
     relation, relations = _sorted_relations(listing, request)
+    listing.cautions += remark_on_lookalikes(relations, "names", "edge types")
     coding = EdgeKeys(len(nodes), len(relations))
     keys = coding.pack(position[listing.source], position[listing.target], relation)
     keys, weight = _links(keys, coding, listing, request, directed)

@@ -13,6 +13,7 @@ from qacrp_mpi.reading.messages import Place, Unreadable, quoted
 WEIGHT_NAMES = ("weight", "weights", "value")
 
 _NEGATIVE = "is negative; --weights auto takes such a weight as no link"
+_CURRENCY = re.compile(r"^([-+−]?)([$€£¥₹])\s?|\s?([$€£¥₹])$")
 _GROUPING = " '’\u00a0\u202f"
 
 
@@ -34,6 +35,12 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in _NUMBERS.values())
 
 
+def without_currency(text: str) -> tuple[str, str]:
+    """The text without a currency sign at one of its ends, and that sign."""
+    match = _CURRENCY.search(text)
+    return (_CURRENCY.sub(r"\1", text, count=1), match[2] or match[3]) if match else (text, "")
+
+
 class NumberReader:
     """Reads the numbers of one file, which keeps to one decimal mark."""
 
@@ -41,7 +48,9 @@ class NumberReader:
         self, mark: str | None = None, sample: Iterable[str] = (), separator: str = "", any_unit: bool = False
     ) -> None:
         self.any_unit = any_unit  # weights may then be negative
-        plain = (marks[0] for marks in map(_possible_marks, sample) if len(marks) == 1)
+        self._currency = ""
+        amounts = (without_currency(text)[0] for text in sample)
+        plain = (marks[0] for marks in map(_possible_marks, amounts) if len(marks) == 1)
         self.mark = mark or next(plain, None)
         self._separator = separator
 
@@ -56,6 +65,12 @@ class NumberReader:
         if is_number(text):
             usual = "point" if mark == "." else "comma"
             raise Unreadable(f"the weight {quoted(text)} does not use a decimal {usual} like the rest", place)
+        amount, currency = without_currency(text)
+        if currency and is_number(amount):
+            self._currency = self._currency or currency
+            if currency != self._currency:
+                raise _refusal(text, f"is not in {self._currency} like those above it", place)
+            return self.number(amount, place)
         raise _refusal(text, "is not a number", place)
 
     def weight(self, text: str, place: Place) -> float:

@@ -126,3 +126,11 @@ def test_an_option_of_the_graph_needs_a_graph(given):
         told(given | {"features": "table.csv"}, has_graph=False)
     assert told(given | {"features": "table.csv"}) == ""
     assert told({"features": "table.csv", "encoding": "utf-8", "directed": False}, has_graph=False) == ""
+
+
+@pytest.mark.parametrize("model", ["blocks", "irm"])
+def test_a_model_of_links_does_nothing_for_a_plain_table(model):
+    assert (
+        told({"model": model, "features": "f"}, has_graph=False) == "--model has no effect without a graph."
+    )
+    assert told({"model": model, "features": "f"}) == ""

@@ -156,3 +156,10 @@ def test_numbered_triples_are_not_taken_for_two_sides(tmp_path, header):
     graph = read(tmp_path, header + "1,0,2\n2,1,3\n3,0,1\n", relation="2")
     assert graph.directed
     assert not graph.cautions
+
+
+@pytest.mark.parametrize("other", ["LIKES", "likes.", "ｌikes"])
+def test_types_that_look_alike_are_pointed_out(other):
+    graph = read_graph([(1, 2, "likes"), (2, 3, other)], relation="3")
+    assert len(graph.relations) == 2
+    assert "are different edge types" in " ".join(graph.cautions)

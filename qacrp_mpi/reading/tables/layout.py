@@ -19,7 +19,7 @@ from qacrp_mpi.reading.tables.names import (
     plain,
     position_of,
 )
-from qacrp_mpi.reading.weights import is_number
+from qacrp_mpi.reading.weights import is_number, without_currency
 
 _ID_NAME = re.compile(r"(?:[_ .]id|Id|ID)$")
 
@@ -96,7 +96,10 @@ def _named_weight(
 ) -> int | None:
     if (named := find_weight(names, taken)) is not None:
         return named
-    numeric = [index for index, cells in spare.items() if is_numeric(cells) and _may_be_weight(names[index])]
+    spare = {index: cells for index, cells in spare.items() if _may_be_weight(names[index])}
+    numeric = [index for index, cells in spare.items() if is_numeric(cells)] or [
+        index for index, cells in spare.items() if is_numeric([without_currency(cell)[0] for cell in cells])
+    ]
     if len(numeric) > 1 and request.weighted:
         choices = some_of([names[index] for index in numeric])
         raise Unreadable(f"any of {choices} may hold the weights; choose one with --columns", line)
