@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from benchmarks.commands import clustered, measured, print_table, warm_up
+from benchmarks.commands import clustered, print_table, warm_up
 from benchmarks.networks import Network, planted, real
 from qacrp_mpi import ClusteringWarning, cluster
 from qacrp_mpi.data.planted import planted_graph
@@ -84,25 +84,6 @@ def coupling(arguments: argparse.Namespace) -> Rows:
             ]
 
 
-def speed(arguments: argparse.Namespace) -> Rows:
-    yield [
-        "Network",
-        "`blocks`, 16 replicas on 2 ranks, whole process, s",
-        "graph-tool, one fit alone, s",
-        "Ratio",
-    ]
-    for network in _real(arguments, "wiki-vote", "lastfm-asia") or [planted(1000, 10)]:
-        with tempfile.TemporaryDirectory() as folder:
-            path, runs = network.written(Path(folder)), []
-            peer = [arguments.system_python, Path(__file__).with_name("fit_one.py"), "graph-tool", path]
-            for seed in range(arguments.seeds):
-                ours = clustered(path, "--model", "blocks", "--replicas", 16, "--seed", seed, ranks=2)
-                theirs = measured([*peer, path.with_name("labels.npy"), seed])
-                runs.append((ours.cost.seconds, float(theirs.output.split()[-1])))
-        seconds, peer_seconds = np.median(runs, axis=0)
-        yield [network.name, f"{seconds:.1f}", f"{peer_seconds:.1f}", f"{peer_seconds / seconds:.1f}"]
-
-
 def scaling(arguments: argparse.Namespace) -> Rows:
     yield ["Model", "Network", "Seconds", "Times the first", "Peak MiB", "AMI"]
     for model in MODELS[1:]:
@@ -112,7 +93,7 @@ def scaling(arguments: argparse.Namespace) -> Rows:
             with tempfile.TemporaryDirectory() as folder:
                 path = network.written(Path(folder))
                 for seed in range(arguments.seeds):
-                    cost, _, labels = clustered(path, "--model", model, "--seed", seed)
+                    cost, _, labels = clustered(path, "--model", model, "--replicas", 2, "--seed", seed)
                     agreement = adjusted_mutual_information(network.groups[network.linked], labels)
                     runs.append((cost.seconds, cost.mebibytes, agreement))
             seconds, memory, agreement = np.median(runs, axis=0)
@@ -121,7 +102,7 @@ def scaling(arguments: argparse.Namespace) -> Rows:
             yield [f"`{model}`", network.name, *figures]
 
 
-PARTS = {part.__name__: part for part in (quality, coupling, speed, scaling)}
+PARTS = {part.__name__: part for part in (quality, coupling, scaling)}
 
 
 def main() -> None:
@@ -131,7 +112,6 @@ def main() -> None:
     parser.add_argument("--real", nargs="+", help="file stems, in place of each part's own")
     parser.add_argument("--seeds", type=int, default=5, help="the tables have their medians")
     parser.add_argument("--nodes", type=int, default=10_000, help="of the smaller graph in `scaling`")
-    parser.add_argument("--system-python", default="/usr/bin/python3", help="the one that has graph-tool")
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", ClusteringWarning)
     warm_up()

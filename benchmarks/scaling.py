@@ -44,7 +44,7 @@ def with_hub(network: Network) -> Network:
 
 
 def sizes(folder: Path) -> None:
-    """Default runs of 2 replicas on 2 ranks, from a text file. The graphs take turns, three times."""
+    """Default runs of 2 replicas on 2 ranks, from a text file."""
     middle, run = planted(100_000, 100), folder / "run"
     networks = (planted(10_000, 10), middle, with_hub(middle), planted(1_000_000, 1000))
 
@@ -56,17 +56,16 @@ def sizes(folder: Path) -> None:
         agreement = normalized_mutual_information(network.groups[network.linked], clusters)
         return [summary["edges"], cost.seconds, sweep, cost.mebibytes, summary["clusters"], agreement, report]
 
-    medians = np.median([[figures(network) for network in networks] for _ in range(3)], axis=0)
     formats = (",.0f", ".1f", ".2f", ",.0f", ",.0f", ".4f", ".1f")
     print_table(
         ["Network", "Edges", "Seconds", "Per sweep", "MiB, largest rank", "Clusters", "NMI", "Report, s"],
-        ([network.name, *map(format, row, formats)] for network, row in zip(networks, medians, strict=True)),
+        ([network.name, *map(format, figures(network), formats)] for network in networks),
     )
 
 
 def ranks(folder: Path) -> None:
-    """One long run on 1, 2 and 16 ranks, five times in turn, and the cost of one exchange."""
-    path, flags = planted(10_000, 100).written(folder), ("--sweeps", 60, "--threads", 1, "--replicas")
+    """One long run on 1, 2 and 16 ranks, three times in turn, and the cost of one exchange."""
+    path, flags = planted(10_000, 100).written(folder), ("--sweeps", 40, "--threads", 1, "--replicas")
 
     def whole(count: int) -> tuple[float, float]:
         return clustered(path, *flags, 16, ranks=count).cost[:2]
@@ -78,7 +77,7 @@ def ranks(folder: Path) -> None:
         return max(cost.seconds for cost in costs), sum(cost.cpu_seconds for cost in costs)
 
     names = ("1 rank", "2 ranks", "16 ranks", "two separate runs of 8 replicas, at once")
-    rounds = np.array([[whole(1), whole(2), whole(16), halves()] for _ in range(5)])
+    rounds = np.array([[whole(1), whole(2), whole(16), halves()] for _ in range(3)])
     speed_ups = np.percentile(rounds[:, :1, 0] / rounds[:, :, 0], [50, 0, 100], axis=0).T
     print_table(
         ["16 replicas on", "Seconds", "CPU seconds", "Speed-up", "Range"],

@@ -16,4 +16,6 @@ for argument in "$@"; do
     fi
     previous=$argument
 done
+# The whole suite takes two cores. The tests of a file share fixtures, so they stay together.
+[[ $# -gt 0 ]] || set -- --numprocesses=2 --dist=loadfile --no-loadscope-reorder
 exec "$venv/bin/python" -P -m pytest -c "$root/pyproject.toml" ${everything[@]+"${everything[@]}"} "$@"

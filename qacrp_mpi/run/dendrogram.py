@@ -1,6 +1,6 @@
-"""Average linkage on a sparse graph: groups join in falling order of ties / (mass × mass).
+"""Average linkage on a sparse graph: groups join in falling order of edges / (mass × mass).
 
-It is the nearest-neighbour chain, so the cost follows the number of ties.
+It is the nearest-neighbour chain, so the cost follows the number of edges.
 """
 
 from typing import NamedTuple
@@ -16,20 +16,20 @@ _END = -1
 _SETTLING_PASSES = 3
 
 
-class Ties(NamedTuple):
+class Edges(NamedTuple):
     """Undirected, between two different items. A pair may stand more than once."""
 
     one: Ints
     other: Ints
     weights: Floats
 
-    def where(self, keep: Bools) -> "Ties":
+    def where(self, keep: Bools) -> "Edges":
         places = np.flatnonzero(keep)
-        return Ties(self.one[places], self.other[places], self.weights[places])
+        return Edges(self.one[places], self.other[places], self.weights[places])
 
 
 class _Rows(NamedTuple):
-    """Each item's ties."""
+    """Each item's edges."""
 
     starts: Longs
     others: Ints
@@ -37,7 +37,7 @@ class _Rows(NamedTuple):
 
 
 class _Groups(NamedTuple):
-    """A group goes by the number of one item. Its ties lie in a chain of items' rows."""
+    """A group goes by the number of one item. Its edges lie in a chain of items' rows."""
 
     host: Longs  # the group that it has joined, or itself
     mass: Floats
@@ -48,13 +48,13 @@ class _Groups(NamedTuple):
 
 
 class Dendrogram:
-    """Two pinned items never come together, nor do items that no path of ties connects."""
+    """Two pinned items never come together, nor do items that no path of edges connects."""
 
-    def __init__(self, ties: Ties, mass: Floats, pinned: Bools) -> None:
+    def __init__(self, edges: Edges, mass: Floats, pinned: Bools) -> None:
         size = len(mass)
-        order, bounds = grouped(np.concatenate([ties.one, ties.other]))
+        order, bounds = grouped(np.concatenate([edges.one, edges.other]))
         starts = np.append(bounds, np.full(size + 1 - len(bounds), bounds[-1]))
-        others, weights = np.concatenate([ties.other, ties.one])[order], np.tile(ties.weights, 2)[order]
+        others, weights = np.concatenate([edges.other, edges.one])[order], np.tile(edges.weights, 2)[order]
         self._rows, self._mass, self._pinned = _Rows(starts, others, weights), mass, pinned
         groups = _Groups(
             np.arange(size),
@@ -114,7 +114,7 @@ def _link(
             depth -= 1
             if nearest == _END and depth == 0:
                 break
-            if nearest != _END:  # the one before it in the chain, but for ties and rounding
+            if nearest != _END:  # the one before it in the chain, but for equals and rounding
                 while chained[nearest]:
                     depth -= 1
                     chained[chain[depth]] = False
@@ -177,7 +177,7 @@ def _settle(
     height: float,
     tied: Floats,
 ) -> int:
-    """Move each item to the group where its ties most exceed `height`. Returns the number of moves."""
+    """Move each item to the group where its edges most exceed `height`. Returns the number of moves."""
     moves = 0
     for item in range(len(labels)):
         if pinned[item]:

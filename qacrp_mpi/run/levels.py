@@ -8,7 +8,7 @@ from qacrp_mpi.base.arrays import Bools, Floats, Ints
 from qacrp_mpi.base.labels import largest_first
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.run.cluster_links import cluster_links, stretches
-from qacrp_mpi.run.dendrogram import Dendrogram, Ties
+from qacrp_mpi.run.dendrogram import Dendrogram, Edges
 
 _CLEAR_GAP = math.log(2)
 _FINER, _COARSER = 2.5, 2.0  # without a clear gap, a cut keeps this far from the levels on either side
@@ -24,26 +24,26 @@ def levels_of(graph: Graph, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
     count = int(clusters.max()) + 1
     if count < 3 or not len(graph.source):
         return ()
-    ties, mass = _likeness(graph, clusters)
-    if not len(ties.one):
+    edges, mass = _likeness(graph, clusters)
+    if not len(edges.one):
         return ()
-    tree = Dendrogram(ties, mass, np.bincount(clusters[pinned], minlength=count) > 0)
-    cuts = _Cuts(tree).between(0, len(tree.heights) + 1, ties)
+    tree = Dendrogram(edges, mass, np.bincount(clusters[pinned], minlength=count) > 0)
+    cuts = _Cuts(tree).between(0, len(tree.heights) + 1, edges)
     levels, coarser = [], np.zeros(count, np.int32)
     for joins in reversed(cuts):
         labels = tree.settled(joins, coarser)
-        # Clusters with no ties, such as small components, can be joined at no level.
+        # Clusters with no edges, such as small components, can be joined at no level.
         if coarser.max() < labels.max() < count - 1 and joins >= (1 - _MOST_KEPT) * (len(tree.heights) + 1):
             levels.append(largest_first(labels[clusters]))
             coarser = labels
     return tuple(reversed(levels))
 
 
-def _likeness(graph: Graph, clusters: Ints) -> tuple[Ties, Floats]:
-    """Ties between clusters that link alike, and each cluster's links in all.
+def _likeness(graph: Graph, clusters: Ints) -> tuple[Edges, Floats]:
+    """Edges between clusters that link alike, and each cluster's links in all.
 
     For each kind of link, a cluster has a partner: the one that it links to most beyond chance. It is tied
-    to the others who link there. A community is its own partner, so its ties are its links.
+    to the others who link there. A community is its own partner, so its edges are its links.
     """
     count = int(clusters.max()) + 1
     rows, columns, links = cluster_links(graph, clusters, clusters)
@@ -64,8 +64,8 @@ def _likeness(graph: Graph, clusters: Ints) -> tuple[Ties, Floats]:
     taken = np.minimum(lengths, _MOST_READINGS * (lengths // readers + 1))
     reader, cells = stretches(firsts[mirrors] + (lengths - taken) * rows[firsts] // count, taken)
     one, other = rows[firsts].astype(np.int32)[reader], (columns[cells] % count).astype(np.int32)
-    ties = Ties(one, other, links[cells] * (sent / received[partners] / 2)[reader])
-    return ties.where(one != other), np.bincount(rows, links, count).astype(np.float64)
+    edges = Edges(one, other, links[cells] * (sent / received[partners] / 2)[reader])
+    return edges.where(one != other), np.bincount(rows, links, count).astype(np.float64)
 
 
 class _Cuts:
@@ -85,8 +85,8 @@ class _Cuts:
         # Among thousands of joins, a gap is blurred over many.
         self._merits = self._gaps + fall(((self._size - self._cuts) // 20).astype(np.int32))
 
-    def between(self, finer: int, coarser: int, ties: Ties) -> list[int]:
-        """The cuts to make, given the ties that `coarser` has inside its groups and `finer` has not."""
+    def between(self, finer: int, coarser: int, edges: Edges) -> list[int]:
+        """The cuts to make, given the edges that `coarser` has inside its groups and `finer` has not."""
         cuts, tree = self._cuts, self._tree
         top = len(tree.heights) + 1
         fewest = 1 if coarser == top else self._size - coarser
@@ -96,19 +96,19 @@ class _Cuts:
             return []
         below = tree.labels(finer)
         above = np.zeros_like(below) if coarser == top else tree.labels(coarser)
-        ends = np.concatenate([ties.one, ties.other])
-        sent = np.bincount(ends, np.tile(ties.weights, 2), self._size).astype(np.float64)
+        ends = np.concatenate([edges.one, edges.other])
+        sent = np.bincount(ends, np.tile(edges.weights, 2), self._size).astype(np.float64)
         for cut in cuts[open_[np.argsort(-self._merits[open_], kind="stable")[:_TRIES]]].tolist():
             labels = tree.labels(cut)
-            inside = labels[ties.one] == labels[ties.other]
-            if _has_evidence(float(ties.weights[inside].sum()), sent, below, labels, above):
-                lower = self.between(finer, cut, ties.where(inside))
-                return [*lower, cut, *self.between(cut, coarser, ties.where(~inside))]
+            inside = labels[edges.one] == labels[edges.other]
+            if _has_evidence(float(edges.weights[inside].sum()), sent, below, labels, above):
+                lower = self.between(finer, cut, edges.where(inside))
+                return [*lower, cut, *self.between(cut, coarser, edges.where(~inside))]
         return []
 
 
 def _has_evidence(inside: float, sent: Floats, below: Ints, labels: Ints, above: Ints) -> bool:
-    """Whether the ties `inside` the groups of `labels` are so many that they pay for describing those groups.
+    """Whether the edges `inside` the groups of `labels` are enough to pay for describing those groups.
 
     By chance, two groups of `below` in one group of `above` are tied in proportion to what each has `sent`.
     """

@@ -22,7 +22,7 @@ from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.run.block_fit import BlockFit
-from qacrp_mpi.run.dendrogram import Dendrogram, Ties
+from qacrp_mpi.run.dendrogram import Dendrogram, Edges
 from qacrp_mpi.search.problem import Problem, customers_of
 
 
@@ -80,8 +80,8 @@ def _compile_for_answers() -> None:
     """What levels and a given number of clusters need, under any model."""
     graph, groups = planted_graph([4, 4], [0, 1], edges=20, noise=0.2, directed=False, seed=0)
     pinned = np.zeros(len(groups), np.bool_)
-    ties = Ties(graph.source, graph.target, np.ones(len(graph.source)))
-    Dendrogram(ties, np.ones(len(groups)), pinned).settled(1, groups)
+    edges = Edges(graph.source, graph.target, np.ones(len(graph.source)))
+    Dendrogram(edges, np.ones(len(groups)), pinned).settled(1, groups)
     fit = BlockFit(graph, pinned, np.random.default_rng(0))
     fit.gains(fit.settled(groups, 1), np.array([[0, 1]]))
 

@@ -1,1 +1,1 @@
-"""The restaurant, its moves, starts, schedules and the beam search: arrays in, arrays out."""
+"""What one replica does, under any likelihood: its start, its sweep, and its moves of many."""

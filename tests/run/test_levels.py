@@ -12,7 +12,7 @@ from qacrp_mpi import cluster, load
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.run.agreement import adjusted_mutual_information
-from qacrp_mpi.run.dendrogram import Dendrogram, Ties
+from qacrp_mpi.run.dendrogram import Dendrogram, Edges
 from qacrp_mpi.run.levels import levels_of
 
 BRIEF = {"replicas": 2, "sweeps": 2, "threads": 1}
@@ -99,13 +99,13 @@ def test_the_paper_has_no_levels(tmp_path):
 def test_the_dendrogram_is_plain_average_linkage(seed):
     random, size = np.random.default_rng(seed), 25
     one, other = random.integers(size, size=(2, random.integers(10, 150)), dtype=np.int32)
-    ties = Ties(one, other, random.random(len(one))).where(one != other)
+    edges = Edges(one, other, random.random(len(one))).where(one != other)
     mass, pinned = 1 + random.random(size), random.random(size) < 0.15
-    tree, labels = Dendrogram(ties, mass, pinned), np.arange(size)
+    tree, labels = Dendrogram(edges, mass, pinned), np.arange(size)
     for joins in itertools.count():
         assert adjusted_mutual_information(labels, tree.labels(joins)) == 1
         tied, held = np.zeros((size, size)), np.bincount(labels, pinned, size) > 0
-        np.add.at(tied, (labels[ties.one], labels[ties.other]), ties.weights)
+        np.add.at(tied, (labels[edges.one], labels[edges.other]), edges.weights)
         totals = np.maximum(np.bincount(labels, mass, size), 1)
         heights = np.triu(tied + tied.T, 1) / np.outer(totals, totals) * ~np.outer(held, held)
         if not heights.any():
@@ -118,5 +118,5 @@ def test_the_dendrogram_is_plain_average_linkage(seed):
 
 def test_a_dendrogram_of_equal_ties_is_whole():
     one, other = (ends.astype(np.int32) for ends in np.triu_indices(30, 1))
-    tree = Dendrogram(Ties(one, other, np.full(len(one), 0.1)), np.full(30, 0.3), np.zeros(30, np.bool_))
+    tree = Dendrogram(Edges(one, other, np.full(len(one), 0.1)), np.full(30, 0.3), np.zeros(30, np.bool_))
     assert [tree.labels(joins).max() for joins in range(30)] == list(range(29, -1, -1))

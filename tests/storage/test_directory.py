@@ -105,7 +105,7 @@ def test_a_run_never_replaces_its_own_input(role, given_as, way, tmp_path):
     (tmp_path / "out/clusters.csv").write_text("1,7\n2,7\n")
     (tmp_path / "link.csv").symlink_to("out/clusters.csv")
     given = {"graph": [(1, 2)], role: tmp_path / given_as}
-    with pytest.raises(InputError, match=f"{role} is read from .*clusters.csv"):
+    with pytest.raises(InputError, match=f"{role}=? is read from .*clusters.csv"):
         cluster(given.pop("graph"), output=tmp_path / "out", **given, **{way: True})
     assert (tmp_path / "out/clusters.csv").read_text() == "1,7\n2,7\n"
 

@@ -90,7 +90,7 @@ class Gaussians(Guide):
         points = np.column_stack([known, np.where(known[:, None], numbers, 0.0)])
         self.rows = Points(np.ascontiguousarray(points), np.empty((0, padded_length(width + 1))))
         self.given, self.notes = dict.fromkeys(NAMES, "auto"), notes
-        self.work, self.evidence = known * np.int64(2 * width), known.astype(np.float64) * width
+        self.work, self.evidence = known * np.int64(2 * width), (known * width).astype(np.float64)
         self._spectrum: Floats = np.square(self.rows.sums[:, 1:]).sum(axis=0) / max(int(known.sum()), 1)
         whole = self.blocks(np.arange(self.size, dtype=np.int32), np.array([0, self.size]))
         self.price = _price_of_shape(GaussianTally(whole.squares, self._spectrum, 0.0))

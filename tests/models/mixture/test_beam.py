@@ -131,7 +131,7 @@ def test_everyone_pinned_and_nobody_linked():
 def test_only_a_width_that_is_reached_needs_memory(monkeypatch):
     monkeypatch.setattr(beam, "_memory_allowed", lambda: 100_000)
     assert search(np.ones((6, 6)), [-1] * 6, 1.0, 0.1, UNBOUNDED) == [tuple(range(6))]
-    with pytest.raises(InputError, match="beam_width"):
+    with pytest.raises(InputError, match=r"beam.width"):
         search(np.ones((30, 30)), [-1] * 30, 1.0, 0.1, UNBOUNDED)
 
 
