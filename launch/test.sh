@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Usage: launch/test.sh [pytest's options and paths]
 # Sets up on the first call, then runs the tests. Those whose tools are missing are skipped, with the reason.
+# With no arguments it leaves out those that install the package afresh and build the image: ask for -m installs.
 set -euo pipefail
 
 # shellcheck source=launch/environment.sh
@@ -16,6 +17,6 @@ for argument in "$@"; do
     fi
     previous=$argument
 done
-# The whole suite takes two cores. The tests of a file share fixtures, so they stay together.
-[[ $# -gt 0 ]] || set -- --numprocesses=2 --dist=loadfile --no-loadscope-reorder
+# The tests of a file share fixtures, so they stay on one core.
+[[ $# -gt 0 ]] || set -- -m "not installs" --numprocesses=2 --dist=loadfile
 exec "$venv/bin/python" -P -m pytest -c "$root/pyproject.toml" ${everything[@]+"${everything[@]}"} "$@"

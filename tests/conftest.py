@@ -14,11 +14,6 @@ def pytest_configure(config):
     )
 
 
-def pytest_collection_modifyitems(items):
-    """The longest first, so that no core is left alone with one at the end."""
-    items.sort(key=lambda item: item.get_closest_marker("installs") is None)
-
-
 def _refuse_skip(report):
     if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
         report.outcome, report.longrepr = "failed", f"CI may not skip a test. {report.longrepr[-1]}"

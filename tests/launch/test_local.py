@@ -71,7 +71,9 @@ def test_a_second_call_installs_nothing_and_keeps_the_working_directory(user, gr
 @pytest.mark.installs
 def test_the_test_script_sets_up_once_and_runs_the_checkouts_tests(user):
     (user.checkout / "tests").mkdir()
-    shutil.copy(ROOT / "tests/test_options.py", user.checkout / "tests")
+    (user.checkout / "tests/test_ours.py").write_text(
+        "import qacrp_mpi\ndef test_duration(): assert qacrp_mpi.cluster"
+    )
     (user.work / "test_mine.py").write_text("def test_duration(): assert not 'one of ours'")
     first = user.call("test.sh", "-k", "duration").expect(0)
     assert " passed" in first.out
