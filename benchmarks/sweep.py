@@ -6,6 +6,7 @@ import re
 import time
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import numba
 import numpy as np
@@ -69,6 +70,13 @@ def textbook_counts(matrix: Matrix, seating: Ints) -> Floats:
     return counts
 
 
+def _with_counts(*state: Any) -> Restaurant:
+    """A restaurant makes its counts on first use."""
+    restaurant = Restaurant(*state)
+    restaurant.reseat(restaurant.everyone[:0], restaurant.everyone[:0])
+    return restaurant
+
+
 def _timed(work: Callable[..., object], *arguments: object, **keywords: object) -> float:
     began = time.perf_counter()
     work(*arguments, **keywords)
@@ -101,9 +109,9 @@ def sweep_seconds(matrix: Matrix) -> Floats:
                     textbook_counts(matrix, seating),
                 )
                 state = (customers, seating, ALPHA, {"tau": TAU}, t * REPLICAS + index)
-                times = [_timed(textbook_sweep, *textbook, b, uniforms), _timed(Restaurant, *state)]
+                times = [_timed(textbook_sweep, *textbook, b, uniforms), _timed(_with_counts, *state)]
                 for neighbours in (None, coupling):
-                    restaurant = Restaurant(*state)
+                    restaurant = _with_counts(*state)
                     times.append(_timed(restaurant.sweep, b, order, coupling=neighbours, reach="all"))
                 tries.append(times)
             seatings[index] = renumbered(restaurant.seating)
