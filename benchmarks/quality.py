@@ -41,9 +41,9 @@ VARIANTS = {
     "the next replica as partner": Variant({}, {"schedules.partner_distance": lambda *_: 1}),
     "no contact (`--method sa`)": Variant({"method": "sa"}, {}),
     "no heat for blocks": Variant({}, {"moves._HOT": (GREEDY, GREEDY)}),
-    "no fine blocks": Variant({}, {"moves._FINE_SHARE": 0.0}),
-    "no splits": Variant({}, {"trials.try_splits": _nothing}),
-    "no grafts": Variant({}, {"trials.try_grafts": _nothing}),
+    "no fine blocks": Variant({}, {"plan._FINE_SHARE": 0.0}),
+    "no splits": Variant({}, {"splits.try_splits": _nothing}),
+    "no grafts": Variant({}, {"grafts.try_grafts": _nothing}),
 }
 
 

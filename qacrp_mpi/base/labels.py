@@ -45,3 +45,9 @@ def _deal(labels: Ints, cursors: Longs, members: Ints) -> None:
     for index in range(len(labels)):
         members[cursors[labels[index]]] = index
         cursors[labels[index]] += 1
+
+
+def stretches(firsts: Longs, lengths: Longs) -> tuple[Longs, Longs]:
+    """All the ranges from firsts[i] on, of lengths[i], end to end: each place's i, and the places."""
+    owners = np.repeat(np.arange(len(firsts)), lengths)
+    return owners, np.arange(len(owners)) + (firsts + lengths - np.cumsum(lengths))[owners]

@@ -9,6 +9,7 @@ import numpy as np
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.base.lanes import LANES
 from qacrp_mpi.data.run import LEARNED_RANGE, Auto, Values
+from qacrp_mpi.models.ties import Ties
 
 _RUNG = 3.0
 _BLIND = 1e4  # smoothing under which all tables look alike
@@ -31,6 +32,7 @@ class Likelihood(ABC):
     work: Longs  # (N,) roughly, the entries that a customer's gains read
     evidence: Floats  # (N,) how much data a customer has, in links or their like
 
+    ties: Ties | None = None  # if its data are links
     notes: tuple[str, ...] = ()  # for the user: what was done to the data, a line each
     separable = True  # log p is a sum over tables, so customers may be unseated and tables studied alone
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest

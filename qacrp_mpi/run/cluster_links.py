@@ -52,9 +52,3 @@ def summed(keys: Longs, weights: Floats | None) -> tuple[Longs, Floats]:
         return distinct.astype(np.int64), repeats.astype(np.float64)
     keys, places = np.unique(keys, return_inverse=True)
     return keys, np.bincount(places, weights).astype(np.float64)
-
-
-def stretches(firsts: Longs, lengths: Longs) -> tuple[Longs, Longs]:
-    """All the ranges from firsts[i] on, of lengths[i], end to end: each place's i, and the places."""
-    owners = np.repeat(np.arange(len(firsts)), lengths)
-    return owners, np.arange(len(owners)) + (firsts + lengths - np.cumsum(lengths))[owners]

@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
-from qacrp_mpi.base.labels import largest_first
+from qacrp_mpi.base.labels import largest_first, stretches
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.run.cluster_links import cluster_links, stretches
+from qacrp_mpi.run.cluster_links import cluster_links
 from qacrp_mpi.run.dendrogram import Dendrogram, Edges
 
 _CLEAR_GAP = math.log(2)

@@ -26,7 +26,8 @@ class Rule(NamedTuple):
     b: float  # inverse temperature of a customer, or GREEDY
     seed: int
     scan_up_to: int  # weigh every table while there is room for no more than these
-    standouts: Ints  # beyond that, these are weighed whatever the row's data
+    largest: int  # beyond that, this table is weighed whatever the row's data, until another outgrows it
+    standouts: Ints  # and so are these
     allowed: Ints  # if not empty: only these tables, the row's own among them, and no new one
     stay: Floats  # if not empty, nobody moves; see `write_probability`
     measure: bool  # add up the change in log p

@@ -1,39 +1,17 @@
 """Moves of many customers at once, which open, cut and join tables where single customers cannot."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.search import starts, trials
+from qacrp_mpi.search import grafts, splits, starts
 from qacrp_mpi.search.choice import GREEDY
+from qacrp_mpi.search.plan import Plan
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut
 
 _HOT, _COLD = (0.7, 1.2, GREEDY), (GREEDY, GREEDY)  # b of each pass, for a block of one
-_FINE_SHARE, _LONE_FINE_SHARE = 0.35, 0.5  # of the tables, in one sweep
 _PAIR_ALL_UP_TO = 2048  # tables
 _MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
-
-
-class Plan(NamedTuple):
-    """What one sweep does beside the customers' draws."""
-
-    passes: tuple[float, ...]
-    fine_share: float
-    tiny: bool  # its fine blocks have a few customers each
-    whole_tables: bool  # a block that is most of its table moves too, at most of the cost
-    grafts: bool
-
-
-def plan_for(number: int, sweeps: int, has_partner: bool) -> Plan:
-    """At first a partner's seating brings blocks enough. Later the two agree, and need fresh ones."""
-    third = (3 * number - 1) // sweeps  # of the run, from 0
-    passes = _COLD if third == 2 else _HOT
-    if not has_partner:
-        return Plan(passes, 1.0 if number == 1 else _LONE_FINE_SHARE, number % 2 == 0, True, False)
-    fine_share = _FINE_SHARE if third > 0 and (number < sweeps or sweeps < 4) else 0.0
-    return Plan(passes, fine_share, number % 3 > 0, number < 4 or number % 3 == 1, third > 0)
 
 
 def move_blocks(restaurant: Restaurant, other: Ints | None, plan: Plan) -> None:
@@ -44,7 +22,7 @@ def move_blocks(restaurant: Restaurant, other: Ints | None, plan: Plan) -> None:
     members = restaurant.everyone
     if not plan.whole_tables:
         members = members[2 * np.bincount(blocks)[blocks] <= restaurant.sizes[restaurant.seating]]
-    restaurant.sweep_blocks(blocks, members, plan.passes)
+    restaurant.sweep_blocks(blocks, members, _HOT if plan.hot else _COLD)
 
 
 def _cut_finely(restaurant: Restaurant, blocks: Ints, share: float, tiny: bool) -> Ints:
@@ -64,13 +42,15 @@ def take_back(restaurant: Restaurant, earlier: Ints) -> None:
     )
 
 
-def improve(restaurant: Restaurant, drawn: Ints, earlier: Ints, other: Ints | None) -> None:
+def improve(restaurant: Restaurant, drawn: Ints, earlier: Ints, other: Ints | None, plan: Plan) -> None:
     """After the customers' draws: those who have `drawn` another table think again, and trials follow."""
     restaurant.sweep(order=drawn)
-    take_back(restaurant, earlier)
-    trials.try_splits(restaurant)
+    if plan.hot:
+        take_back(restaurant, earlier)
+    if plan.splits:
+        splits.try_splits(restaurant)
     if other is not None:
-        trials.try_grafts(restaurant, other)
+        grafts.try_grafts(restaurant, other, plan.graft_budget)
 
 
 def finish(restaurant: Restaurant) -> None:

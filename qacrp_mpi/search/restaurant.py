@@ -8,23 +8,25 @@ from typing import Any, Literal
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
-from qacrp_mpi.base.labels import grouped, renumbered
+from qacrp_mpi.base.labels import UNSEATED, grouped, renumbered
 from qacrp_mpi.base.lanes import LANES
 from qacrp_mpi.data.run import Values
 from qacrp_mpi.models.prior import Joint
+from qacrp_mpi.models.ties import ties_by_table
 from qacrp_mpi.search.choice import GREEDY, Rule, empty_choices
 from qacrp_mpi.search.coupling import UNCOUPLED, Coupling, overlaps_with
 from qacrp_mpi.search.problem import Customers
 from qacrp_mpi.search.sweep import sweep
 from qacrp_mpi.search.tables import Rows, Tables, reseat
+from qacrp_mpi.search.trials import Proposals, empty_notes, try_each
 
 _ANY_TABLE = np.empty(0, np.int32)
 _NOT_ASKED = np.empty(0)
 _EVERY_TABLE = 2**62
 
-# The tables that a row weighs where there are many: those that its data name and a few standouts; those and
-# every table that could be the best of the others; or all.
-Reach = Literal["near", "far", "all"]
+# The tables that a row weighs where there are many: those that its data name; those and a few standouts;
+# those and every table that could be the best of the others; or all.
+Reach = Literal["named", "near", "far", "all"]
 
 
 class Restaurant:
@@ -65,6 +67,11 @@ class Restaurant:
     def sizes(self) -> Floats:
         """Customers at each table, vacant ones included."""
         return self._tables.sizes
+
+    @cached_property
+    def work(self) -> float:
+        """Of one sweep."""
+        return float(self.likelihood.work.sum() + self.customers.size)
 
     @property
     def full_reach(self) -> Reach:
@@ -143,6 +150,24 @@ class Restaurant:
         """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""
         return reseat(self._counts, self._tables, self._rows, self.seating, members, targets)
 
+    def try_each(self, proposals: Proposals, budget: float = math.inf) -> float:
+        """Give each a trial, until failures have cost `budget` sweeps. Returns the change in log p."""
+        self.vacant_tables(1)
+        likelihood, order = self.likelihood, self.random.permutation(len(proposals.bounds) - 1)
+        ties = likelihood.ties or ties_by_table(self.seating)
+        kept, change = try_each(
+            *(self._counts, self._tables, UNCOUPLED, self._rows, self.seating),
+            self._rule(GREEDY, "near", _ANY_TABLE, _NOT_ASKED, True),
+            self._choices,
+            ties,
+            empty_notes(ties, likelihood.work, likelihood.evidence),
+            proposals,
+            order,
+            budget * self.work / likelihood.trial_cost(len(self.sizes)),
+        )
+        self.moves += kept
+        return change
+
     def vacant_tables(self, count: int) -> Ints:
         if np.count_nonzero(self.sizes == 0) < count:
             self.make_room(len(self.sizes) * 9 // 8 + count)
@@ -167,12 +192,13 @@ class Restaurant:
         scan_up_to, standouts = _EVERY_TABLE if reach == "all" else self.likelihood.scan_up_to, _ANY_TABLE
         if len(allowed) and not self.likelihood.separable:
             scan_up_to = 0  # its gains cost as much at each table, so only the allowed ones are listed
-        elif len(self.sizes) > scan_up_to:
+        elif len(self.sizes) > scan_up_to and reach != "named":
             far = reach == "far"
             standouts = (
                 self.likelihood.standouts(self._counts, self.sizes, every=True) if far else self._standouts
             )
-        return Rule(b, self.seed(), scan_up_to, standouts, allowed, stay, measure)
+        largest = UNSEATED if reach == "named" else int(self.sizes.argmax())
+        return Rule(b, self.seed(), scan_up_to, largest, standouts, allowed, stay, measure)
 
     def _run(
         self,

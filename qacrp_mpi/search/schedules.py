@@ -8,7 +8,7 @@ from qacrp_mpi.base.arrays import Ints
 
 _GROWTH = {"sqrt": math.sqrt, "log": math.log1p, "linear": float}
 
-SWEEPS, BETA0 = 12, 1.0
+SWEEPS, BETA0 = 8, 1.0
 PAPER_SWEEPS, PAPER_BETA0 = 30, 0.4
 _PAPER_PULL, _PULL = 40.0, 2.0
 

@@ -5,11 +5,13 @@ import numpy as np
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.labels import UNSEATED, renumbered
 from qacrp_mpi.search.choice import GREEDY
-from qacrp_mpi.search.restaurant import Restaurant
+from qacrp_mpi.search.restaurant import Reach, Restaurant
 
 _SCATTERED_TABLES, _SCATTERED_SWEEPS = (2, 2, 3, 4, 6), 12
 _ROOM_AT_ONCE = 1 << 14  # tables; the counts are made again each time that the room runs out
 _TINY = 0.7  # below the range of coarseness
+_MODESTY = 1.5  # a newcomer's wait grows with this power of its evidence
+_FINEST = 0.4  # of the range of coarseness; a start below it takes more rungs, and ends lower
 _GOLDEN = (5**0.5 - 1) / 2
 
 
@@ -41,24 +43,31 @@ def prior_draw(size: int, alpha: float, random: np.random.Generator) -> Ints:
 
 def coarseness_of(replica: int) -> float:
     """No one fineness suits all data. Replica 0 takes the middle of the range, and others spread over it."""
-    return (0.5 + replica * _GOLDEN) % 1
+    return _FINEST + (1 - _FINEST) * ((0.5 + replica * _GOLDEN) % 1)
 
 
 def seat_newcomers(restaurant: Restaurant, members: Ints | None = None) -> None:
-    """Whoever has no table arrives, in random order, and takes the best one; then each may think again."""
+    """Whoever has no table takes the best one. Hubs come late, or they would tie groups together."""
     members = restaurant.everyone if members is None else members
     waiting = members[restaurant.seating[members] == UNSEATED]
     if not len(waiting):
         return
     restaurant.make_room(len(restaurant.sizes) + min(len(waiting) // 8, _ROOM_AT_ONCE))
-    restaurant.sweep(order=restaurant.shuffled(waiting))
-    restaurant.sweep(order=waiting)
+    waits = restaurant.random.exponential(size=len(waiting))
+    waits *= (restaurant.likelihood.evidence[waiting] + 1) ** _MODESTY
+    order = waiting[np.argsort(waits)]
+    has_data = restaurant.likelihood.evidence[order] > 0
+    restaurant.sweep(order=order[~has_data])  # they gather at a table of their own
+    restaurant.sweep(order=order[has_data], reach="named")
 
 
-def climb(restaurant: Restaurant) -> None:
-    """One rung of the start: customers settle, and tables merge."""
+def climb(restaurant: Restaurant, reach: Reach = "named") -> None:
+    """One rung of the start: customers settle, and tables merge.
+
+    While tables are tiny, one that everybody may choose would gather all who are in doubt, and never part.
+    """
     seat_newcomers(restaurant)
-    restaurant.sweep()
+    restaurant.sweep(reach=reach)
     restaurant.merge_tables(passes=(GREEDY, GREEDY))
 
 

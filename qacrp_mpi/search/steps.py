@@ -12,6 +12,7 @@ from qacrp_mpi.models.likelihood import Guide
 from qacrp_mpi.models.prior import Fit, Joint
 from qacrp_mpi.search import moves, starts
 from qacrp_mpi.search.coupling import Coupling
+from qacrp_mpi.search.plan import lone_plan, partnered_plan
 from qacrp_mpi.search.problem import Customers, Problem
 from qacrp_mpi.search.restaurant import Reach, Restaurant
 
@@ -93,7 +94,7 @@ def start(problem: Problem, replica: Replica) -> Outcome:
         outcome = max(outcome, _started_under(rival, problem, replica), key=lambda each: each.fit.log_prob)
     for _ in range(_ADAPTING_ROUNDS):
         restaurant = _restaurant(problem.customers, outcome.replica)
-        starts.climb(restaurant)
+        starts.climb(restaurant, "near")
         outcome = _outcome(problem, restaurant)
     return outcome
 
@@ -145,12 +146,12 @@ def sweep(
     else:
         if partner is not None and partner.log_prob > replica.log_prob + _NOISE * abs(replica.log_prob):
             replica, partner = partner._replace(random_state=replica.random_state), replica
-        restaurant, other = _unstuck(problem, replica, number), partner.seating if partner else None
-        earlier, plan = restaurant.seating.copy(), moves.plan_for(number, settings.sweeps, other is not None)
+        restaurant = _unstuck(problem, replica, number)
+        earlier, other, plan = restaurant.seating.copy(), None, lone_plan(number, settings.sweeps)
+        if partner is not None:
+            other, plan = partner.seating, partnered_plan(number, settings.sweeps, int(earlier.max()) + 1)
         moves.move_blocks(restaurant, other, plan)
-        moves.improve(
-            restaurant, _draw(restaurant, b, coupling, "near"), earlier, other if plan.grafts else None
-        )
+        moves.improve(restaurant, _draw(restaurant, b, coupling, "near"), earlier, other, plan)
     outcome = _outcome(problem, restaurant)
     if settings.paper and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.

@@ -65,11 +65,8 @@ def sweep(
     Returns the position reached, the number of moves and, if the rule asks, the change in log p.
     It stops short when a row wants a new table and none is vacant.
     """
-    moves, change, vacant, largest = 0, 0.0, 0, whole(0)
+    moves, change, vacant, largest = 0, 0.0, 0, rule.largest
     gains, capacity, unrestricted = choices.gains, len(tables.sizes), len(rule.allowed) + len(rule.stay) == 0
-    for table in range(capacity):
-        if tables.sizes[table] > tables.sizes[largest]:
-            largest = table
     for position in range(first, len(order)):
         row = whole(order[at(position)])
         own = whole(seating[at(row)])
@@ -108,6 +105,6 @@ def sweep(
             move_overlaps(overlaps, row, own, target)
         change += move(counts, tables, rows, row, seating, target, rule.measure)
         moves += 1
-        if tables.sizes[target] > tables.sizes[largest]:
+        if largest != UNSEATED and tables.sizes[target] > tables.sizes[largest]:
             largest = target
     return len(order), moves, change

@@ -1,197 +1,191 @@
-"""Trials: disturb a few tables, let the customers settle, and keep the outcome only if it is better."""
+"""Trials: reseat some customers, let those whom that disturbs settle, and keep the outcome if it is better.
 
-from collections.abc import Iterable
+A trial costs what its customers cost, so that one step can make thousands.
+"""
+
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints
-from qacrp_mpi.base.labels import UNSEATED, grouped, renumbered
-from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.seatings import cut
+from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.base.compiling import at, called, kernel, whole
+from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.models.hooks import NEW_TABLE
+from qacrp_mpi.models.ties import Ties
+from qacrp_mpi.search.choice import Choices, Rule
+from qacrp_mpi.search.coupling import Overlaps
+from qacrp_mpi.search.sweep import sweep
+from qacrp_mpi.search.tables import Rows, Tables, reseat
 
-_SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after a split
-_SPLIT_SWEEPS, _SETTLING_SWEEPS = 4, 3
-_SPLIT_BUDGET, _GRAFT_BUDGET = 0.03, 0.2  # shares of a sweep's work that failed trials may cover in one step
-_RICH, _REWARD = 0.05, 4  # a trial that gains this much for each link pays for that many like it
-_OVERHEAD = 300  # the work of setting a trial up, in links
-_LARGE = 0.15  # of the work; a larger trial lets everyone settle
-_HOPE = 6  # a losing trial goes on while this many sweeps like the last would turn it
-_HOPELESS, _NOISE = 0.05, 10.0  # a loss per link, and in all, that settling will not make good
+_FELT = 0.1  # of a column's customers; until so many have moved, the others are not told
+_DISTURBED = 0.05  # a customer thinks again when this share has moved, on average over its columns
+_ROUNDS = 9
+_HOPE = 6  # a losing trial goes on while this many rounds like the last would turn it
 _WORTH_KEEPING = 1e-6
+_ERA = 2.0**20  # each trial counts from the next multiple, so that nothing has to be cleared
 
 
-class _Members:
-    """Who sat at each table as the trials began, so that a trial costs what its members cost."""
+class Proposals(NamedTuple):
+    """Proposal p sends each of pieces[bounds[p] : bounds[p + 1]] to its target. No piece is in it twice."""
 
-    def __init__(self, seating: Ints) -> None:
-        self._seating, (self._customers, self._bounds) = seating, grouped(seating)
-
-    def at(self, table: int) -> Ints:
-        """Those who are still there."""
-        first, end = self._bounds.take([table, table + 1], mode="clip")
-        members = self._customers[first:end]
-        return members[self._seating[members] == table]
-
-    def at_any(self, tables: Iterable[int]) -> Ints:
-        return np.concatenate([self._customers[:0], *map(self.at, tables)])
+    members: Ints  # by piece
+    piece_bounds: Longs
+    bounds: Longs
+    pieces: Longs
+    targets: Ints  # NEW_TABLE is one and the same table within a proposal
 
 
-class _Budget:
-    """Trials go on, through every table if need be, for as long as they succeed often enough."""
+class Notes(NamedTuple):
+    """Room to follow one trial. All but the last have a place for each customer."""
 
-    def __init__(self, restaurant: Restaurant, share: float) -> None:
-        self._restaurant, self._work = restaurant, restaurant.likelihood.work
-        self._total = float(self._work.sum() + len(self._work))
-        self._left = share * self._total
-        self._dearness = restaurant.likelihood.trial_cost(len(restaurant.sizes))
-
-    def trial(self, members: Ints) -> "_Trial":
-        return _Trial(self._restaurant, members, self._cost(members) >= _LARGE * self._total)
-
-    def goes_on(self, trial: "_Trial") -> bool:
-        cost = self._cost(trial.members) + _OVERHEAD
-        self._left += (
-            _REWARD * cost
-            if trial.change > _RICH * cost and cost < _LARGE * self._total
-            else -cost * self._dearness
-        )
-        return self._left > 0
-
-    def _cost(self, members: Ints) -> float:
-        return float(self._work[members].sum() + len(members))
+    queue: Ints  # who moves, or chooses, in this round
+    seats: Ints  # of the queue
+    movers: Ints
+    touched: Ints  # all who have been in the queue
+    earlier: Ints  # their seats before the trial
+    is_touched: Bools
+    is_queued: Bools
+    pressure: Floats
+    work: Longs
+    evidence: Floats
+    moved: Floats  # by column
 
 
-def try_splits(restaurant: Restaurant) -> None:
-    """Deal the customers of one to three related tables out at random, and let them sort themselves."""
-    seated, budget, apart = _Members(restaurant.seating), _Budget(restaurant, _SPLIT_BUDGET), None
-    if restaurant.likelihood.separable:
-        nobody = np.full_like(restaurant.seating, UNSEATED)
-        apart = Restaurant(
-            restaurant.customers, nobody, restaurant.alpha, restaurant.values, restaurant.seed()
-        )
-    for table in _in_turn(restaurant, np.sqrt(restaurant.sizes)):
-        before, after = _SHAPES[restaurant.random.integers(len(_SHAPES))]
-        tables = _related_tables(restaurant, table, seated.at(table), before)
-        members = restaurant.shuffled(seated.at_any(tables))
-        if not len(members):
-            continue
-        trial = budget.trial(members)
-        if apart is None:
-            _split_in_place(trial, tables, after)
-        else:
-            _split_apart(trial, apart, tables, after)
-        if not budget.goes_on(trial):
-            return
-
-
-def _split_in_place(trial: "_Trial", tables: Ints, after: int) -> None:
-    restaurant, members = trial.restaurant, trial.members
-    trial.change, promising = _deal(
-        restaurant, members, np.append(tables, restaurant.vacant_tables(2))[:after]
-    )
-    if promising:
-        trial.conclude()
-    else:
-        trial.undo()
-
-
-def _split_apart(trial: "_Trial", apart: Restaurant, tables: Ints, after: int) -> None:
-    """Where log p is a sum over tables, a few can be studied alone, and a sweep is far cheaper there."""
-    restaurant, members = trial.restaurant, trial.members
-    numbers = np.empty(len(restaurant.sizes), np.int32)
-    numbers[tables] = np.arange(len(tables))
-    apart.reseat(members, numbers[restaurant.seating[members]])
-    _, promising = _deal(apart, members, np.arange(after, dtype=np.int32))
-    seats = apart.seating[members]
-    apart.reseat(members, np.full_like(members, UNSEATED))
-    if promising:
-        trial.change += restaurant.reseat(members, np.append(tables, restaurant.vacant_tables(2))[seats])
-        trial.conclude()
-
-
-def _deal(restaurant: Restaurant, members: Ints, tables: Ints) -> tuple[float, bool]:
-    """Returns the change in log p, and whether the new seats are neither hopeless nor the old ones."""
-    seats, pinned = restaurant.seating[members], restaurant.customers.pinned[members]
-    change = restaurant.reseat(
-        members, np.where(pinned, seats, restaurant.random.choice(tables, len(members)))
-    )
-    for _ in range(_SPLIT_SWEEPS):
-        change += restaurant.sweep(1.0, members, allowed=tables, measure=True)
-    hopeless = change < -_HOPELESS * (restaurant.likelihood.evidence[members].sum() + len(members)) - _NOISE
-    return change, not hopeless and not np.array_equal(
-        renumbered(restaurant.seating[members]), renumbered(seats)
+def empty_notes(ties: Ties, work: Longs, evidence: Floats) -> Notes:
+    size = len(work)
+    queue, seats, movers, touched, earlier = np.empty((5, size), np.int32)
+    is_touched, is_queued = np.zeros((2, size), np.bool_)
+    pressure, moved = np.zeros(size), np.zeros(len(ties.column_starts) - 1)
+    return Notes(
+        queue, seats, movers, touched, earlier, is_touched, is_queued, pressure, work, evidence, moved
     )
 
 
-def try_grafts(restaurant: Restaurant, other: Ints) -> None:
-    """Set up tables of the `other` seating here, the likelier the less they resemble any table here."""
-    seated, theirs, budget = _Members(restaurant.seating), _Members(other), _Budget(restaurant, _GRAFT_BUDGET)
-    for table in _in_turn(restaurant, _strangeness(restaurant.seating, other)):
-        guests = theirs.at(table)
-        pinned = restaurant.customers.pinned[guests]
-        host = restaurant.seating[guests[pinned][0]] if pinned.any() else restaurant.vacant_tables(1)[0]
-        guests = guests[~pinned]
-        left, taken = np.unique(restaurant.seating[guests], return_counts=True)
-        trial = budget.trial(np.union1d(guests, seated.at_any(left[10 * taken > restaurant.sizes[left]])))
-        trial.change += restaurant.reseat(guests, np.full_like(guests, host))
-        trial.conclude(merging=True)
-        if not budget.goes_on(trial):
-            return
+@kernel
+def is_hopeless(change: float, evidence: float) -> bool:
+    """Whether settling will not make good this loss, by customers with that much evidence."""
+    return bool(change < -5.0 - 0.65 * evidence**0.75)
 
 
-class _Trial:
-    def __init__(self, restaurant: Restaurant, members: Ints, is_large: bool) -> None:
-        self.restaurant, self.members = restaurant, members
-        self.change = 0.0
-        self._scope = restaurant.everyone if is_large else members
-        self._earlier, self._moves = restaurant.seating[self._scope], restaurant.moves
+@called
+def _propose(
+    proposals: Proposals, number: int, rows: Rows, seating: Ints, vacant: int, notes: Notes
+) -> tuple[int, float]:
+    """Queue the customers that a proposal moves, with their targets. Returns their number and evidence."""
+    count, evidence = whole(0), 0.0
+    for place in range(proposals.bounds[number], proposals.bounds[number + 1]):
+        piece, target = proposals.pieces[place], whole(proposals.targets[place])
+        target = vacant if target == NEW_TABLE else target
+        for position in range(proposals.piece_bounds[piece], proposals.piece_bounds[piece + 1]):
+            short_loop()
+            customer = at(proposals.members[at(position)])
+            if seating[customer] != target and not rows.pinned[customer]:
+                notes.queue[at(count)], notes.seats[at(count)] = customer, target
+                evidence += notes.evidence[customer] + 1
+                count += 1
+    return count, evidence
 
-    def conclude(self, merging: bool = False) -> None:
-        restaurant = self.restaurant
-        if merging:
-            self.change += restaurant.merge_tables(self.members)
-        self.change += restaurant.sweep(order=self.members, measure=True)
-        for _ in range(_SETTLING_SWEEPS):
-            gain = restaurant.sweep(order=self._scope, measure=True)
-            self.change += gain
-            if self.change > _WORTH_KEEPING or self.change + _HOPE * gain <= _WORTH_KEEPING:
+
+@called
+def _remember(notes: Notes, seating: Ints, queued: int, touched: int) -> tuple[int, int]:
+    """Note where the queue sits. Returns the number now touched, and the queue's work."""
+    work = whole(0)
+    for position in range(queued):
+        short_loop()
+        customer = at(notes.queue[position])
+        work += notes.work[customer] + 1
+        if not notes.is_touched[customer]:
+            notes.is_touched[customer] = True
+            notes.touched[at(touched)], notes.earlier[at(touched)] = customer, seating[customer]
+            touched += 1
+    return touched, work
+
+
+@called
+def _wake(ties: Ties, notes: Notes, seating: Ints, movers: int, queued: int, era: float) -> int:
+    """Add to the queue those whom the movers disturb. Returns its length."""
+    for position in range(queued):
+        notes.is_queued[at(notes.queue[position])] = True
+    for position in range(movers):
+        mover = whole(notes.movers[position])
+        for entry in range(ties.starts[at(mover)], ties.starts[at(mover + 1)]):
+            column = whole(ties.columns[at(entry)])
+            first, end = ties.column_starts[at(column)], ties.column_starts[at(column + 1)]
+            moved = max(notes.moved[at(column)] - era, 0.0) + 1
+            is_felt = moved >= _FELT * (end - first)
+            notes.moved[at(column)] = era if is_felt else era + moved
+            share = moved / max(end - first - 1, 1)
+            for place in range(first, end if is_felt else first):
+                short_loop()
+                other = whole(ties.customers[at(place)])
+                if seating[at(other)] == seating[at(mover)] or notes.is_queued[at(other)]:
+                    continue
+                pressure = max(notes.pressure[at(other)] - era, 0.0) + share
+                if pressure >= _DISTURBED * (ties.starts[at(other + 1)] - ties.starts[at(other)]):
+                    notes.queue[at(queued)], notes.is_queued[at(other)], pressure = other, True, 0.0
+                    queued += 1
+                notes.pressure[at(other)] = era + pressure
+    for position in range(queued):
+        notes.is_queued[at(notes.queue[position])] = False
+    return queued
+
+
+@kernel
+def try_each(
+    counts: Any,
+    tables: Tables,
+    uncoupled: Overlaps,
+    rows: Rows,
+    seating: Ints,
+    greedy: Rule,
+    choices: Choices,
+    ties: Ties,
+    notes: Notes,
+    proposals: Proposals,
+    order: Longs,
+    budget: float,
+) -> tuple[int, float]:
+    """Try the proposals of `order` until those that failed have used up the `budget` of work.
+
+    Returns the number that were kept, and the change in log p.
+    """
+    kept, total, vacant, capacity, era = 0, 0.0, whole(0), len(tables.sizes), 0.0
+    for number in order:
+        for _ in range(capacity):
+            if tables.sizes[vacant] == 0:
                 break
-        if self.change <= _WORTH_KEEPING:
-            self.undo()
-
-    def undo(self) -> None:
-        self.restaurant.reseat(self._scope, self._earlier)
-        self.restaurant.moves, self.change = self._moves, 0.0
-
-
-def _in_turn(restaurant: Restaurant, weights: Floats) -> list[int]:
-    """Draws without replacement, of all that have a weight."""
-    candidates = np.flatnonzero(weights)
-    waits = restaurant.random.exponential(size=len(candidates)) / weights[candidates]
-    return candidates[np.argsort(waits)].tolist()
-
-
-def _related_tables(restaurant: Restaurant, table: int, members: Ints, most: int) -> Ints:
-    """A table, and others that are like its members."""
-    random, tables = restaurant.random, [table]
-    for member in members[random.integers(len(members), size=4 * (most - 1))] if len(members) else ():
-        weights = restaurant.related(member) if len(tables) < most else None
-        if weights is not None:
-            weights[tables] = 0
-            if weights.any():
-                totals = np.cumsum(weights)
-                tables.append(int(np.searchsorted(totals, (1 - random.random()) * totals[-1])))
-    return np.array(tables, np.int32)
-
-
-def _strangeness(seating: Ints, other: Ints) -> Floats:
-    """For each of the other seating's tables, the squared Jaccard distance to the nearest table here."""
-    pieces = cut(seating, other)
-    shared = np.bincount(pieces)
-    witness = np.empty(len(shared), np.int64)
-    witness[pieces] = np.arange(len(pieces))
-    ours, theirs = seating[witness], other[witness]
-    their_sizes = np.bincount(other)
-    likeness = np.zeros(len(their_sizes))
-    np.maximum.at(likeness, theirs, shared / (their_sizes[theirs] + np.bincount(seating)[ours] - shared))
-    return (1 - likeness) ** 2
+            vacant = (vacant + 1) % capacity
+        movers, evidence = _propose(proposals, number, rows, seating, vacant, notes)
+        touched, work = _remember(notes, seating, movers, whole(0))
+        change = reseat(counts, tables, rows, seating, notes.queue[:movers], notes.seats)
+        queued, era = movers, era + _ERA
+        for position in range(movers):
+            notes.movers[position] = notes.queue[position]
+        for _ in range(0 if is_hopeless(change, evidence) else _ROUNDS):
+            queued = _wake(ties, notes, seating, movers, queued, era)
+            touched, more = _remember(notes, seating, queued, touched)
+            # Those who were put here choose last, or they would go back before others could follow them.
+            for position in range(queued // 2):
+                last = queued - 1 - position
+                notes.queue[position], notes.queue[last] = notes.queue[last], notes.queue[position]
+            for position in range(queued):
+                notes.seats[position] = seating[at(notes.queue[position])]
+            queue = notes.queue[:queued]
+            gain = sweep(counts, tables, uncoupled, rows, seating, queue, whole(0), greedy, choices)[2]
+            change, work, movers = change + gain, work + more, whole(0)
+            for position in range(queued):
+                notes.movers[at(movers)] = queue[position]
+                movers += seating[at(queue[position])] != notes.seats[position]
+            queued = whole(0)
+            if not movers or change + _HOPE * gain <= _WORTH_KEEPING:
+                break
+        for position in range(touched):
+            notes.is_touched[at(notes.touched[position])] = False
+        if change > _WORTH_KEEPING:
+            kept, total = kept + 1, total + change
+        else:
+            reseat(counts, tables, rows, seating, notes.touched[:touched], notes.earlier)
+            budget -= work
+        if budget <= 0:
+            break
+    return kept, total

@@ -7,9 +7,10 @@ from qacrp_mpi.base.labels import renumbered
 from qacrp_mpi.data.run import LEARNED_RANGE
 from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.models.registry import MODELS
-from qacrp_mpi.search import moves, trials
+from qacrp_mpi.search import grafts, moves, splits
 from qacrp_mpi.search.choice import GREEDY
 from qacrp_mpi.search.coupling import Coupling
+from qacrp_mpi.search.plan import Plan
 from qacrp_mpi.search.seatings import cut
 from tests.models.cases import CASES, every_case
 
@@ -124,12 +125,12 @@ def test_no_single_move_or_merge_helps_after_the_finish(name):
 def check_that_nothing_is_lost(sample, restaurant):
     neighbour = random_seating(restaurant, 4)
     for step in (
-        lambda: trials.try_grafts(restaurant, neighbour),
-        lambda: trials.try_splits(restaurant),
-        lambda: moves.move_blocks(restaurant, neighbour, moves.plan_for(11, 12, True)),
-        lambda: moves.move_blocks(restaurant, None, moves.plan_for(12, 12, False)),
-        lambda: trials.try_splits(restaurant),
-        lambda: trials.try_grafts(restaurant, neighbour),
+        lambda: grafts.try_grafts(restaurant, neighbour, 4.0),
+        lambda: splits.try_splits(restaurant),
+        lambda: moves.move_blocks(restaurant, neighbour, Plan(fine_share=0.35, whole_tables=False)),
+        lambda: moves.move_blocks(restaurant, None, Plan(fine_share=0.5, tiny=True)),
+        lambda: splits.try_splits(restaurant),
+        lambda: grafts.try_grafts(restaurant, neighbour, 4.0),
     ):
         before = recomputed(sample, restaurant)
         step()

@@ -10,6 +10,7 @@ from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.search.problem import Problem, customers_of
+from qacrp_mpi.search.schedules import SWEEPS
 
 
 def fit(matrix, seating, alpha=1.0, tau="auto"):
@@ -29,7 +30,14 @@ def shared_pairs(seating, other):
 
 
 def problem_of(matrix, pins=None, init=None, tau="auto", **changes):
-    settings = {"method": "qa", "paper": False, "replicas": 16, "sweeps": 12, "seed": 0, "schedule": "sqrt"}
+    settings = {
+        "method": "qa",
+        "paper": False,
+        "replicas": 16,
+        "sweeps": SWEEPS,
+        "seed": 0,
+        "schedule": "sqrt",
+    }
     settings |= {
         "beta0": 1.0,
         "gamma0": "auto",

@@ -8,8 +8,8 @@ import pytest
 
 from qacrp_mpi.base.labels import renumbered
 from qacrp_mpi.data.run import Replica
-from qacrp_mpi.search import moves, starts, steps, trials
-from qacrp_mpi.search.choice import GREEDY
+from qacrp_mpi.search import grafts, moves, splits, starts, steps
+from qacrp_mpi.search.plan import Plan
 from tests.models.mixture import plain as mixture
 from tests.search import plain
 
@@ -20,14 +20,10 @@ SAMPLE = mixture.sample_of(LINKS, 0.2)
 LUMPED = np.maximum(TRUTH - 1, 0)  # two cliques at one table
 
 MOVES = {
-    "shared blocks": lambda restaurant: moves.move_blocks(
-        restaurant, TRUTH, moves.Plan((GREEDY,), 0, False, True, False)
-    ),
-    "fine blocks": lambda restaurant: moves.move_blocks(
-        restaurant, None, moves.Plan((GREEDY,), 1, False, True, False)
-    ),
-    "splits": trials.try_splits,
-    "grafts": lambda restaurant: trials.try_grafts(restaurant, TRUTH),
+    "shared blocks": lambda restaurant: moves.move_blocks(restaurant, TRUTH, Plan()),
+    "fine blocks": lambda restaurant: moves.move_blocks(restaurant, None, Plan(fine_share=1)),
+    "splits": splits.try_splits,
+    "grafts": lambda restaurant: grafts.try_grafts(restaurant, TRUTH, 1.0),
 }
 
 

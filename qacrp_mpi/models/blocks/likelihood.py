@@ -30,6 +30,7 @@ class BlockModel(Likelihood):
         self.kinds = kinds_of(graph)
         self.given, self.rows = dict.fromkeys(self.names, "auto"), rows_of(graph, self.kinds)
         self.work, self.evidence = np.diff(self.rows.starts), self._guide.evidence
+        self.ties = self._guide.ties
 
     @property
     def guide(self) -> Guide:

@@ -15,6 +15,7 @@ from qacrp_mpi.models.mixture import gains, strangers  # noqa: F401  (`gains` re
 from qacrp_mpi.models.mixture.counts import Counts, column_counts, count_multiset, counts_of
 from qacrp_mpi.models.mixture.rows import Rows, packed, refuse_coarse_rounding, summed
 from qacrp_mpi.models.mixture.tally import MixtureTally, matrix_tally
+from qacrp_mpi.models.ties import ties_of
 
 _UNLEARNED_TAU, _SMALLEST_TAU = 0.1, 1e-12
 
@@ -34,6 +35,7 @@ class Mixture(Guide):
         self._unrounded = None if matrix.weights is None else matrix
         self.given, self.rows = {name: tau}, self._packed.rows
         self.work, self.evidence = np.diff(matrix.starts), self.rows.links
+        self.ties = ties_of(self.rows.starts, self.rows.columns, self._packed.column_sizes)
 
     def only(self, kept: Ints) -> "Mixture":
         fewer, rows = copy.copy(self), self.rows
@@ -42,6 +44,7 @@ class Mixture(Guide):
         fewer._packed = self._packed._replace(rows=fewer.rows)
         fewer._unrounded = self._unrounded and self._unrounded._replace(starts=starts)
         fewer.work, fewer.evidence = self.work[kept], fewer.rows.links
+        fewer.ties = ties_of(starts, rows.columns, self._packed.column_sizes)
         return fewer
 
     def check(self) -> None:
