@@ -19,7 +19,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     # Nothing here multiplies matrices, and an idle BLAS thread per core and rank only slows the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Importing numba makes many objects and little garbage: searching it then, and at exit, slows short runs.
-    gc.set_threshold(50_000)
+    gc.set_threshold(400_000)
     atexit.register(gc.freeze)
     console = StoppableConsole(speaks=launched_rank() == 0)
     try:

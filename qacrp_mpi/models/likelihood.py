@@ -155,7 +155,8 @@ class Guide(Likelihood):
 
     def coarser(self, values: Values, learned: Values) -> Values | None:
         """The next rung, if any, after a seating made under `values` that has `learned` its own."""
-        if values == self.given or min(values.values()) > LEARNED_RANGE[1]:
+        overshot = all(name in self.learned and values[name] > _RUNG * learned[name] for name in values)
+        if overshot or values == self.given or min(values.values()) > LEARNED_RANGE[1]:
             return None
         return self._capped({name: value * _RUNG for name, value in values.items()})
 

@@ -43,9 +43,10 @@ def sort_nodes(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Ints]:
     kinds = set(map(type, nodes))
     texts = list(map(str if kinds <= {str, int} else stable_text, nodes))
     lengths = np.fromiter(map(len, texts), dtype=np.int32, count=len(texts))
-    if kinds in ({str}, {int}) and lengths.max() <= 8 and all(map(str.isascii, texts)):
-        # Short ids sort as big-endian integers do, which is several times faster.
-        by_text = np.array(texts, dtype="S8").view(">u8").astype(np.uint64).argsort()
+    are_short = kinds in ({str}, {int}) and lengths.max() <= 8 and _is_plain("".join(texts))
+    if are_short:  # they sort as big-endian integers do, which is several times faster
+        packed = np.array(texts, dtype="S8")
+        by_text = packed.view(">u8").astype(np.uint64).argsort()
     else:
         order = list(range(len(nodes)))
         if len(kinds) > 1:
@@ -55,4 +56,10 @@ def sort_nodes(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Ints]:
     by_length = by_text[np.argsort(lengths[by_text], kind="stable")]
     position = np.empty(len(nodes), dtype=np.int32)
     position[by_length] = np.arange(len(nodes), dtype=np.int32)
+    if are_short and kinds == {str}:  # made anew, they lie in order in memory for all who go through them
+        return tuple(map(bytes.decode, packed[by_length].tolist())), position
     return tuple(map(nodes.__getitem__, by_length.tolist())), position
+
+
+def _is_plain(text: str) -> bool:
+    return text.isascii() and "\0" not in text

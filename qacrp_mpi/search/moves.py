@@ -11,7 +11,6 @@ from qacrp_mpi.search.seatings import cut
 
 _HOT, _COLD = (0.7, 1.2, GREEDY), (GREEDY, GREEDY)  # b of each pass, for a block of one
 _PAIR_ALL_UP_TO = 2048  # tables
-_MOST_PASSES = 200  # under huge weights, rounding could pass for gains for ever
 
 
 def move_blocks(restaurant: Restaurant, other: Ints | None, plan: Plan) -> None:
@@ -53,12 +52,11 @@ def improve(restaurant: Restaurant, drawn: Ints, earlier: Ints, other: Ints | No
         grafts.try_grafts(restaurant, other, plan.graft_budget)
 
 
-def finish(restaurant: Restaurant) -> None:
-    """Go on until no single move and no merge helps."""
-    for _ in range(_MOST_PASSES):
-        moves = restaurant.moves
-        restaurant.sweep(reach=restaurant.full_reach)
+def polish(restaurant: Restaurant) -> bool:
+    """Customers take their best tables or, if none moves, tables merge. Returns whether any did."""
+    moves = restaurant.moves
+    restaurant.sweep(reach=restaurant.full_reach)
+    if restaurant.moves == moves:
         few_tables = int(np.count_nonzero(restaurant.sizes)) <= _PAIR_ALL_UP_TO
         restaurant.merge_tables(reach="all" if few_tables else restaurant.full_reach)
-        if restaurant.moves == moves:
-            return
+    return restaurant.moves > moves

@@ -17,10 +17,16 @@ class Plan(NamedTuple):
     graft_budget: float = 0.0  # sweeps' worth of work that failed grafts may take
 
 
-def lone_plan(number: int, sweeps: int) -> Plan:
+def lone_plan(number: int, sweeps: int, tables: int) -> Plan:
     """With no partner, a replica has to make all its blocks itself."""
-    hot = 3 * number <= 2 * sweeps
-    return Plan(hot, 1.0 if number == 1 else _LONE_FINE_SHARE, tiny=number % 2 == 0)
+    even = number % 2 == 0
+    return Plan(
+        hot=3 * number <= 2 * sweeps,
+        fine_share=1.0 if number == 1 else _LONE_FINE_SHARE,
+        tiny=even,
+        whole_tables=not even,
+        splits=even or tables <= _FEW_TABLES,
+    )
 
 
 def partnered_plan(number: int, sweeps: int, tables: int) -> Plan:

@@ -97,7 +97,7 @@ class Restaurant:
     ) -> float:
         """Let each customer of `order` choose a table. Returns the change in log p if asked to `measure`."""
         rule = self._rule(b, reach, allowed, _NOT_ASKED, measure)
-        order = self.everyone if order is None else order
+        order = self.by_table(self.everyone) if order is None else order
         return self._run(self._rows, self.seating, order, rule, coupling)
 
     def sweep_blocks(
@@ -125,7 +125,7 @@ class Restaurant:
 
         change = 0.0
         for b in passes:
-            moves, order = self.moves, self.shuffled(self.everyone[: len(seating)])
+            moves, order = self.moves, self.by_table(self.shuffled(self.everyone[: len(seating)]), seating)
             rule = self._rule(b, reach, _ANY_TABLE, _NOT_ASKED, True)
             change += self._run(rows, seating, order, rule, before_growing=bring_customers)
             if self.moves == moves and b == GREEDY:
@@ -179,11 +179,16 @@ class Restaurant:
         unshared = None if reach == "all" else self.likelihood.unshared(self._counts, self.sizes)
         stay = np.full(self.customers.size, -math.inf) if unshared is None else unshared
         rule = self._rule(1.0, reach if unshared is None else "near", _ANY_TABLE, stay, False)
-        self._run(self._rows, self.seating, self.everyone, rule)
+        self._run(self._rows, self.seating, self.by_table(self.everyone), rule)
         return stay
 
     def shuffled(self, members: Ints) -> Ints:
         return self.random.permutation(members)
+
+    def by_table(self, rows: Ints, seating: Ints | None = None) -> Ints:
+        """The rows, one table after another. Those at a table read the same counts, from the cache."""
+        turns = self.random.permutation(len(self.sizes) + 1).astype(np.int32)
+        return rows[grouped(turns[(self.seating if seating is None else seating)[rows]])[0]]
 
     def seed(self) -> int:
         return self.random.bit_generator.random_raw() >> 1

@@ -46,8 +46,13 @@ def coarseness_of(replica: int) -> float:
     return _FINEST + (1 - _FINEST) * ((0.5 + replica * _GOLDEN) % 1)
 
 
-def seat_newcomers(restaurant: Restaurant, members: Ints | None = None) -> None:
-    """Whoever has no table takes the best one. Hubs come late, or they would tie groups together."""
+def seat_newcomers(
+    restaurant: Restaurant, members: Ints | None = None, like: Restaurant | None = None
+) -> None:
+    """Whoever has no table takes the best one. Hubs come late, or they would tie groups together.
+
+    If a restaurant is given to be `like`, they come from one of its tables after another.
+    """
     members = restaurant.everyone if members is None else members
     waiting = members[restaurant.seating[members] == UNSEATED]
     if not len(waiting):
@@ -56,6 +61,7 @@ def seat_newcomers(restaurant: Restaurant, members: Ints | None = None) -> None:
     waits = restaurant.random.exponential(size=len(waiting))
     waits *= (restaurant.likelihood.evidence[waiting] + 1) ** _MODESTY
     order = waiting[np.argsort(waits)]
+    order = order if like is None else like.by_table(order)
     has_data = restaurant.likelihood.evidence[order] > 0
     restaurant.sweep(order=order[~has_data])  # they gather at a table of their own
     restaurant.sweep(order=order[has_data], reach="named")
@@ -79,7 +85,7 @@ def fine_seating(restaurant: Restaurant, members: Ints, *, tiny: bool = False) -
     if sketch is not None:
         seating[members] = sketch[members]
     fine = Restaurant(customers, seating, restaurant.alpha, values, restaurant.seed())
-    seat_newcomers(fine, members)
+    seat_newcomers(fine, members, like=restaurant)
     return fine.seating
 
 

@@ -147,9 +147,10 @@ def sweep(
         if partner is not None and partner.log_prob > replica.log_prob + _NOISE * abs(replica.log_prob):
             replica, partner = partner._replace(random_state=replica.random_state), replica
         restaurant = _unstuck(problem, replica, number)
-        earlier, other, plan = restaurant.seating.copy(), None, lone_plan(number, settings.sweeps)
-        if partner is not None:
-            other, plan = partner.seating, partnered_plan(number, settings.sweeps, int(earlier.max()) + 1)
+        earlier, other = restaurant.seating.copy(), None if partner is None else partner.seating
+        plan = (lone_plan if other is None else partnered_plan)(
+            number, settings.sweeps, int(earlier.max()) + 1
+        )
         moves.move_blocks(restaurant, other, plan)
         moves.improve(restaurant, _draw(restaurant, b, coupling, "near"), earlier, other, plan)
     outcome = _outcome(problem, restaurant)
@@ -163,7 +164,10 @@ def _draw(restaurant: Restaurant, b: float, coupling: Coupling | None, reach: Re
     """The paper's sweep. Returns the customers who moved."""
     before = restaurant.seating.copy()
     # Ids often follow time or place, and visiting customers in that order lets one table swallow the rest.
-    restaurant.sweep(b, restaurant.shuffled(restaurant.everyone), coupling=coupling, reach=reach)
+    order = restaurant.shuffled(restaurant.everyone)
+    restaurant.sweep(
+        b, order if reach == "all" else restaurant.by_table(order), coupling=coupling, reach=reach
+    )
     return restaurant.everyone[restaurant.seating != before]
 
 
@@ -187,13 +191,14 @@ def _unstuck(problem: Problem, replica: Replica, number: int) -> Restaurant:
 
 def finish(problem: Problem, best: Best) -> Best:
     """Move, merge and learn until none of them helps."""
+    restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
     while True:
-        restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
-        moves.finish(restaurant)
-        outcome = _outcome(problem, restaurant) if restaurant.moves else None
+        outcome = _outcome(problem, restaurant) if moves.polish(restaurant) else None
         if outcome is None or outcome.fit.log_prob <= best.log_prob:
             return best
         best = Best(outcome.replica.seating, *outcome.fit)
+        if (best.alpha, best.values) != (restaurant.alpha, restaurant.values):
+            restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
 
 
 def beam(problem: Problem, started: Best, halt: Callable[[], bool]) -> Best | None:

@@ -19,7 +19,7 @@ from qacrp_mpi.search.choice import (
     write_probability,
 )
 from qacrp_mpi.search.coupling import Overlaps, add_coupling, move_overlaps
-from qacrp_mpi.search.tables import Rows, Tables, move
+from qacrp_mpi.search.tables import Rows, Tables, fetch_ahead, move
 
 # A block's gains grow with its size, and so must its temperature, or only the smallest would ever move.
 _SOFTENING = 0.75
@@ -72,7 +72,7 @@ def sweep(
         own = whole(seating[at(row)])
         if rows.pinned[at(row)] and len(rule.stay) == 0:
             continue
-        hooks.fetch_ahead(counts, rows.data, order, position)
+        fetch_ahead(counts, rows, seating, order, position)
         listed = hooks.add_gains(counts, rows.data, row, own, gains, _first_listed(gains, own, largest, rule))
         if overlaps.strength:
             listed = add_coupling(overlaps, row, own, gains, listed)

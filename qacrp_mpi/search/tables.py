@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
 from qacrp_mpi.base.compiling import at, inlined, kernel, whole
 from qacrp_mpi.base.labels import UNSEATED
+from qacrp_mpi.base.lanes import prefetch
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.gamma import log_rising_given
 
@@ -42,6 +43,15 @@ def joining(tables: Tables, table: int, size: float) -> float:
 
 
 @inlined
+def fetch_ahead(counts: Any, rows: Rows, seating: Ints, order: Ints, position: int) -> None:
+    row = order[at(min(position + 4, len(order) - 1))]
+    prefetch(seating, row)
+    prefetch(rows.sizes, row)
+    prefetch(rows.pinned, row)
+    hooks.fetch_ahead(counts, rows.data, order, position)
+
+
+@inlined
 def move(
     counts: Any, tables: Tables, rows: Rows, row: int, seating: Ints, target: int, measure: bool
 ) -> float:
@@ -64,7 +74,7 @@ def reseat(counts: Any, tables: Tables, rows: Rows, seating: Ints, order: Ints, 
     """Put row order[i] at table targets[i]. Returns the change in log p."""
     change = 0.0
     for position in range(len(order)):
-        hooks.fetch_ahead(counts, rows.data, order, position)
+        fetch_ahead(counts, rows, seating, order, position)
         row, target = whole(order[position]), whole(targets[position])
         if seating[row] != target:
             change += move(counts, tables, rows, row, seating, target, True)

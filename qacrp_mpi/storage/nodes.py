@@ -38,7 +38,8 @@ def _hashable(item: Any) -> Hashable:
 
 def encode(nodes: Sequence[Hashable]) -> bytes:
     """Objects of other types than Python's plain ones are stored as their text."""
-    return json.dumps([node if type(node) is str else _plain(node) for node in nodes]).encode()
+    are_plain = set(map(type, nodes)) <= {str, int}
+    return json.dumps(tuple(nodes) if are_plain else list(map(_plain, nodes))).encode()
 
 
 def decode(text: bytes) -> tuple[Hashable, ...]:

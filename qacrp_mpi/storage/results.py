@@ -14,10 +14,9 @@ from qacrp_mpi.storage.tables import write_table
 def write_results(
     directory: Path, run: Run, summary: Mapping[str, Any], *, raw_ids: bool, note: Callable[[str], None]
 ) -> None:
-    probabilities = (f"{value:.6g}" for value in run.answer.probability.tolist())
-    columns = {"cluster": run.answer.clusters.tolist(), "probability": probabilities}
+    columns = {"cluster": run.answer.clusters, "probability": run.answer.probability}
     write_table(directory / CLUSTERS, run.graph.nodes, columns, raw_ids=raw_ids, note=note)
     levels = (run.answer.clusters, *run.answer.levels)
-    by_level = {f"level_{number}": level.tolist() for number, level in enumerate(levels)}
+    by_level = {f"level_{number}": level for number, level in enumerate(levels)}
     write_table(directory / LEVELS, run.graph.nodes, by_level, raw_ids=raw_ids)
     replace_file(directory / SUMMARY, (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode())

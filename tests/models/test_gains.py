@@ -113,7 +113,7 @@ def test_a_block_takes_its_best_table(name):
 @every_case
 def test_no_single_move_or_merge_helps_after_the_finish(name):
     for sample, restaurant in restaurants(name, 24, most_rows=16):
-        moves.finish(restaurant)
+        assert not all(moves.polish(restaurant) for _ in range(200))
         final, seating = recomputed(sample, restaurant), restaurant.seating
         ceiling = final + 1e-5 + 1e-9 * abs(final)
         assert all(choices(sample, restaurant, customer).max() <= ceiling for customer in restaurant.everyone)

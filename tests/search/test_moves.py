@@ -41,7 +41,7 @@ def test_a_move_parts_two_cliques_that_single_customers_cannot(move):
     assert is_right(restaurant)
 
 
-@pytest.mark.parametrize("move", [lambda it: it.merge_tables(), moves.finish, starts.climb])
+@pytest.mark.parametrize("move", [lambda it: it.merge_tables(), moves.polish, starts.climb])
 def test_merges_join_the_halves_of_a_clique(move):
     restaurant = SAMPLE.restaurant(np.where(np.arange(len(TRUTH)) < SIZE // 2, 4, TRUTH))
     move(restaurant)

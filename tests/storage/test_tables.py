@@ -4,6 +4,7 @@ import csv
 import random
 import re
 
+import numpy as np
 import pytest
 
 from qacrp_mpi.base.formulas import guard, unguard
@@ -11,7 +12,7 @@ from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.partitions import read_partition
 from qacrp_mpi.storage.tables import write_table
 
-PIECES = [*"'=+-@#\",;| \t\r\né1a", "=1+1"]
+PIECES = [*"'=+-@#\",;| \t\r\né1a%", "=1+1", "%d"]
 DICE = random.Random(0)
 IDS = sorted(
     {"a;=1+1;", "a\t=1+1\t", *("".join(DICE.choices(PIECES, k=DICE.randint(1, 5))) for _ in range(3000))}
@@ -19,7 +20,7 @@ IDS = sorted(
 
 
 def written(folder, ids, raw_ids=False):
-    write_table(folder / "table.csv", ids, {"cluster": range(len(ids))}, raw_ids=raw_ids)
+    write_table(folder / "table.csv", ids, {"cluster": np.arange(len(ids))}, raw_ids=raw_ids)
     return folder / "table.csv"
 
 

@@ -159,12 +159,14 @@ def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
     if len(counts.cells) < _CACHED_CELLS:
         return
     last = len(order) - 1
-    prefetch(rows.starts, order[min(position + 6, last)])
-    first = rows.starts[order[min(position + 4, last)]]
+    prefetch(rows.starts, order[min(position + 7, last)])
+    prefetch(rows.links, order[min(position + 5, last)])
+    first = rows.starts[order[min(position + 5, last)]]
     prefetch(rows.columns, first)
-    prefetch(rows.columns, first + 16)
+    prefetch(rows.columns, first + 8)
     prefetch(rows.amounts, first)
-    row = order[min(position + 2, last)]
+    prefetch(rows.amounts, first + 8)
+    row = order[min(position + 3, last)]
     for entry in range(rows.starts[row], min(rows.starts[row + 1], rows.starts[row] + 64)):
         short_loop()
         prefetch(counts.places, rows.columns[at(entry)])

@@ -1,10 +1,13 @@
 """The tables that share no column with a row. Each weighs N_k / (Vτ + n_k)ₙ for a row of n links."""
 
+import math
+
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
 
 _MOST_LENGTHS = 256
+_log_gamma = np.vectorize(math.lgamma, [np.float64])  # SciPy's takes longer to import than this to run
 
 
 def unbeaten(sizes: Floats, links: Floats) -> Ints:
@@ -23,10 +26,11 @@ def unbeaten(sizes: Floats, links: Floats) -> Ints:
 
 def log_total(row_links: Floats, sizes: Floats, masses: Floats) -> Floats:
     """Each row's log weight summed over all tables as strangers. Very many lengths are interpolated."""
-    from scipy.special import gammaln, logsumexp
-
     masses, kind = np.unique(masses[sizes > 0], return_inverse=True)
-    log_sizes, lengths = np.log(np.bincount(kind, sizes[sizes > 0])) + gammaln(masses), np.unique(row_links)
+    log_sizes, lengths = (
+        np.log(np.bincount(kind, sizes[sizes > 0])) + _log_gamma(masses),
+        np.unique(row_links),
+    )
     lengths = lengths[np.unique(np.linspace(0, len(lengths) - 1, _MOST_LENGTHS).round().astype(int))]
-    totals = np.array([logsumexp(log_sizes - gammaln(masses + length)) for length in lengths])
+    totals = np.array([np.logaddexp.reduce(log_sizes - _log_gamma(masses + length)) for length in lengths])
     return np.interp(row_links, lengths, totals)

@@ -20,7 +20,7 @@ from qacrp_mpi.reading.tables.row_reader import RowReader
 from qacrp_mpi.reading.tables.rows import Cursor
 
 # Below this, importing pyarrow takes longer than reading the rows one by one.
-BULK_FROM_BYTES = 256 << 10
+BULK_FROM_BYTES = 128 << 10
 PIECE_BYTES = 1 << 20
 
 
