@@ -81,24 +81,33 @@ def refuse_coarse_rounding(matrix: Matrix, data: Packed) -> None:
 
 def summed(data: Packed, members: Ints, bounds: Longs) -> Rows:
     """One row for each stretch of `members` between two bounds."""
-    rows, count = data.rows, len(bounds) - 1
-    sums = Rows(
-        np.zeros(count + 1, np.int64),
-        np.empty(len(rows.columns) + 1, np.uint32),
-        np.empty(len(rows.columns) + 1, np.uint32),
-        np.zeros(count),
-        np.empty(count, np.int64),
-    )
-    _add_up(rows, members, bounds, data.column_totals, np.zeros(len(data.column_sizes), np.uint32), sums)
+    rows, count, done = data.rows, len(bounds) - 1, 0
+    totals, entries = np.zeros(len(data.column_sizes), np.uint32), len(rows.columns)
+    # Sums are mostly far shorter than their terms, so room is added as it runs out.
+    columns, amounts = (np.empty(0, np.uint32) for _ in range(2))
+    sums = Rows(np.zeros(count + 1, np.int64), columns, amounts, np.zeros(count), np.empty(count, np.int64))
+    while done < count:
+        for array in (columns, amounts):
+            array.resize(sums.starts[done] + entries // 4 + len(totals) + 1, refcheck=False)
+        done = _add_up(rows, members, bounds, data.column_totals, totals, sums, done)
     return sums
 
 
 @kernel
 def _add_up(
-    rows: Rows, members: Ints, bounds: Longs, column_totals: Naturals, totals: Naturals, sums: Rows
-) -> None:
-    end = 0
-    for block in range(len(bounds) - 1):
+    rows: Rows,
+    members: Ints,
+    bounds: Longs,
+    column_totals: Naturals,
+    totals: Naturals,
+    sums: Rows,
+    first: int,
+) -> int:
+    """Sum the blocks from `first` on, while there is room for any block. Returns the one reached."""
+    end = sums.starts[first]
+    for block in range(first, len(bounds) - 1):
+        if end + len(totals) >= len(sums.columns):
+            return block
         for position in range(bounds[block], bounds[block + 1]):
             row = members[position]
             prefetch(rows.starts, members[min(position + 8, len(members) - 1)])
@@ -124,3 +133,4 @@ def _add_up(
             shared += totals[column] != column_totals[column]
             totals[column] = 0
         sums.shared_ends[block], sums.starts[block + 1] = shared, end
+    return len(bounds) - 1
