@@ -99,7 +99,7 @@ class Options(ModelOptions, total=False):
         "search", "searches on the ring (default: one per rank; 16 in a single process)",
         whole(1, 10**5), "M")]
     sweeps: Annotated[int | None, Option(
-        "search", "more sweeps search longer (default: 12; 30 with --paper)",
+        "search", "more sweeps search longer (default: 8; 30 with --paper)",
         whole(0, 10**7), "T")]
     threads: Annotated[int | None, Option(
         "search", "threads for the replicas of a process (default: the usable cores; 1 on many ranks)",

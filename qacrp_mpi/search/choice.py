@@ -154,7 +154,7 @@ def weigh(counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, cho
         choices.tables[at(count)], choices.weights[at(count)] = NEW_TABLE, weight
         best = max(best, weight)
         count += 1
-    slack = math.inf if who.bound.factor == NO_BOUND else _NEGLIGIBLE / who.b
+    slack = math.inf if who.bound.factor == NO_BOUND else _NEGLIGIBLE / who.b + _WORTH_MOVING
     reach = len(gains) if who.listed == ALL_TABLES else who.listed
     for position in range(len(rule.allowed) if len(rule.allowed) else reach):
         table = whole(rule.allowed[position]) if len(rule.allowed) else _candidate(who, choices, position)

@@ -1,5 +1,6 @@
 from collections import Counter
 
+import networkx as nx
 import numpy as np
 from scipy import stats
 
@@ -25,3 +26,18 @@ def test_the_papers_start_is_a_draw_from_the_prior():
 def test_pinned_groups_get_a_table_each_and_keep_their_company():
     seating, pins = np.array([0, 0, 0, 1, 1, 2], np.int32), np.array([0, 1, -1, -1, 2, -1], np.int32)
     assert starts.with_pins(seating, pins).tolist() == [0, 1, 0, 2, 2, 3]
+
+
+def test_customers_without_data_gather_apart_from_the_others():
+    links = np.pad(nx.to_numpy_array(nx.ring_of_cliques(3, 10)), (0, 40))
+    for seed in range(10):
+        restaurant = mixture.sample_of(links, 0.01).restaurant(np.full(70, -1), seed=seed)
+        starts.seat_newcomers(restaurant)
+        assert not set(restaurant.seating[30:]) & set(restaurant.seating[:30])
+
+
+def test_customers_come_table_by_table_in_the_order_given():
+    seating = np.arange(40) % 5
+    restaurant = mixture.sample_of(np.eye(40), 1.0).restaurant(seating)
+    turns = restaurant.by_table(restaurant.everyone[::-1]).reshape(5, 8)
+    assert sorted(turns.tolist()) == [list(range(last, -1, -5)) for last in range(35, 40)]
