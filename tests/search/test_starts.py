@@ -28,12 +28,12 @@ def test_pinned_groups_get_a_table_each_and_keep_their_company():
     assert starts.with_pins(seating, pins).tolist() == [0, 1, 0, 2, 2, 3]
 
 
-def test_customers_without_data_gather_apart_from_the_others():
+def test_customers_without_data_gather_at_one_table():
     links = np.pad(nx.to_numpy_array(nx.ring_of_cliques(3, 10)), (0, 40))
     for seed in range(10):
         restaurant = mixture.sample_of(links, 0.01).restaurant(np.full(70, -1), seed=seed)
         starts.seat_newcomers(restaurant)
-        assert not set(restaurant.seating[30:]) & set(restaurant.seating[:30])
+        assert len(set(restaurant.seating[30:])) == 1
 
 
 def test_customers_come_table_by_table_in_the_order_given():
