@@ -98,7 +98,10 @@ class _Cuts:
         above = np.zeros_like(below) if coarser == top else tree.labels(coarser)
         ends = np.concatenate([edges.one, edges.other])
         sent = np.bincount(ends, np.tile(edges.weights, 2), self._size).astype(np.float64)
-        for cut in cuts[open_[np.argsort(-self._merits[open_], kind="stable")[:_TRIES]]].tolist():
+        ranked = cuts[open_[np.argsort(-self._merits[open_], kind="stable")]]
+        # The widest gaps may all set apart a few outliers, so the best cut of each scale is tried too.
+        by_scale = np.unique(np.log2(top - ranked).astype(int), return_index=True)[1]
+        for cut in ranked[np.union1d(by_scale, np.arange(len(ranked))[:_TRIES])].tolist():
             labels = tree.labels(cut)
             inside = labels[edges.one] == labels[edges.other]
             if _has_evidence(float(edges.weights[inside].sum()), sent, below, labels, above):

@@ -11,6 +11,7 @@ from sklearn.neighbors import kneighbors_graph
 from qacrp_mpi import cluster, load
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.reading.graphs import read_graph
+from qacrp_mpi.run import levels as levels_module
 from qacrp_mpi.run.agreement import adjusted_mutual_information
 from qacrp_mpi.run.dendrogram import Dendrogram, Edges
 from qacrp_mpi.run.levels import levels_of
@@ -120,3 +121,13 @@ def test_a_dendrogram_of_equal_ties_is_whole():
     one, other = (ends.astype(np.int32) for ends in np.triu_indices(30, 1))
     tree = Dendrogram(Edges(one, other, np.full(len(one), 0.1)), np.full(30, 0.3), np.zeros(30, np.bool_))
     assert [tree.labels(joins).max() for joins in range(30)] == list(range(29, -1, -1))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_other_scales_are_tried_when_the_widest_gaps_lack_evidence(seed, monkeypatch):
+    points = nx.random_geometric_graph(600, 0.1, seed=seed)
+    graph = read_graph(points)
+    squares = (np.array([points.nodes[node]["pos"] for node in graph.nodes]) * 8).astype(np.int32)
+    tries, real = itertools.count(), levels_module._has_evidence
+    monkeypatch.setattr(levels_module, "_has_evidence", lambda *cut: next(tries) >= 3 and real(*cut))
+    assert levels(graph, 8 * squares[:, 0] + squares[:, 1])
