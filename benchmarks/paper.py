@@ -7,6 +7,7 @@ import argparse
 import json
 import shutil
 import sys
+import warnings
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from benchmarks.paper_figure import draw
 from benchmarks.paper_networks import read_networks
 from benchmarks.paper_runs import FULL, PARTS, QUICK, Plan, Results
 from benchmarks.paper_tables import refreshed, tables
+from qacrp_mpi import ClusteringWarning
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.data.graph import Graph
 
@@ -101,7 +103,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        _run(_parser().parse_args(argv))
+        with warnings.catch_warnings(action="ignore", category=ClusteringWarning):
+            _run(_parser().parse_args(argv))
     except (InputError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
