@@ -82,10 +82,12 @@ def cache_directory() -> Path:
     for home in _homes():
         directory = home / name
         with contextlib.suppress(OSError):
-            directory.mkdir(parents=True, exist_ok=True)
-            check_writable(directory)
-            if directory != installed and installed.is_dir() and not any(directory.iterdir()):
+            home.mkdir(parents=True, exist_ok=True)
+            # First of all: even another rank's probe in the folder would keep the copy out.
+            if installed.is_dir() and not directory.exists():
                 _adopt(installed, directory)
+            directory.mkdir(exist_ok=True)
+            check_writable(directory)
             return directory
     raise OSError("no writable folder for compiled code: set NUMBA_CACHE_DIR to one")
 
@@ -111,6 +113,7 @@ def _homes() -> Iterator[Path]:
 
 def _adopt(installed: Path, directory: Path) -> None:
     """Copy aside and rename, so that ranks doing this at once never see half a copy."""
+    check_writable(directory.parent)
     with tempfile.TemporaryDirectory(dir=directory.parent) as staging, contextlib.suppress(OSError):
         copy = Path(staging) / "copy"
         for source in installed.rglob("*"):
