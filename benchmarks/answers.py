@@ -19,10 +19,10 @@ from sklearn.neighbors import kneighbors_graph
 import qacrp_mpi
 from benchmarks.commands import measured, print_table
 from benchmarks.networks import Network, planted, real
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.reading.graphs import read_graph
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 SEEDS = 5
 

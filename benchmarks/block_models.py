@@ -12,8 +12,8 @@ import numpy as np
 from benchmarks.commands import clustered, print_table, warm_up
 from benchmarks.networks import Network, planted, real
 from qacrp_mpi import ClusteringWarning, cluster
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
 MODELS = ("mixture", "blocks", "irm")

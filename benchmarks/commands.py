@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.compiling import PACKAGE
+from qacrp_mpi.compiling.kernels import PACKAGE
 from qacrp_mpi.run.warmup import compile_kernels
 
 TIME_OUT = 3600

@@ -13,8 +13,8 @@ from sklearn.metrics import adjusted_rand_score
 import qacrp_mpi
 from benchmarks.commands import Cost, clustered, measured, print_table, warm_up
 from benchmarks.networks import Network, planted, real
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
 PEERS = ("Leiden", "Infomap", "graph-tool")

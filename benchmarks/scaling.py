@@ -18,7 +18,7 @@ from llvmlite import binding
 
 from benchmarks.commands import AS_ANYONE, TIME_OUT, clustered, launcher, measured, print_table, warm_up
 from benchmarks.networks import Network, planted
-from qacrp_mpi.run.agreement import normalized_mutual_information
+from qacrp_mpi.assessment.agreement import normalized_mutual_information
 
 _EXCHANGE = """
 import time, numpy as np

@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.commands import print_table
 from benchmarks.networks import real
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.matrix import Matrix, count_matrix
 from qacrp_mpi.models.mixture.likelihood import Mixture
 from qacrp_mpi.search import schedules, starts

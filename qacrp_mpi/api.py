@@ -65,8 +65,8 @@ def cluster(
 
 
 def _cluster(graph: Any, given: Mapping[str, Any], ring: Ring, caller: Caller) -> Result:
+    from qacrp_mpi.assessment.suspicions import suspicions
     from qacrp_mpi.run.driver import run_job
-    from qacrp_mpi.run.suspicions import suspicions
 
     values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
     with contextlib.closing(ring), ring.failing_together():

@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any, NoReturn
 import numpy as np
 from numpy.typing import NDArray
 
+from qacrp_mpi.assessment.summary import describe, summarise
 from qacrp_mpi.base.read_only import ReadOnlyDict
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.options.keywords import with_keywords
 from qacrp_mpi.reading.label_order import Ordered, nodes_in_order
-from qacrp_mpi.run.summary import describe, summarise
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

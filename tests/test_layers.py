@@ -10,8 +10,9 @@ import qacrp_mpi
 
 PACKAGE = Path(qacrp_mpi.__file__).parent
 LAYERS = [
-    *("__main__", "warmup", "__init__", "cli", "api", "result", "options"),
-    *("report", "run", "storage", "ring", "search", "models", "reading", "data", "base"),
+    *("__main__", "warmup", "__init__", "cli", "estimator", "api", "result", "options"),
+    *("report", "run", "assessment", "answer", "storage", "ring", "search", "models", "reading", "data"),
+    *("compiling", "base"),
 ]
 HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"ring"}}
 

@@ -1,1 +1,1 @@
-"""What every other part uses: errors, array types, compiling and text."""
+"""What every other part uses: errors, array types and text."""

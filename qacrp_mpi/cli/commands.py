@@ -39,8 +39,8 @@ def _checked(values: dict[str, Any], kind: type, graph: str | None, console: Con
 
 
 def _tell(run: Run, directory: Path, options: dict[str, Any], console: Console) -> bool:
-    from qacrp_mpi.run.summary import describe
-    from qacrp_mpi.run.suspicions import suspicions
+    from qacrp_mpi.assessment.summary import describe
+    from qacrp_mpi.assessment.suspicions import suspicions
 
     folder = _as_argument(directory)
     for text in suspicions(run):

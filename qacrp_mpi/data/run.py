@@ -13,6 +13,7 @@ Auto = Literal["auto"]
 Values = Mapping[str, float]  # a likelihood's own, by name
 # `auto` looks no further: log p has flattened out, and one table would send α to 0 and often others to ∞.
 LEARNED_RANGE = (1e-6, 1e6)
+LEAST_EVIDENCE = 10.0  # nats above one cluster; clusters with less may be chance
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,15 @@ class Settings:
     given: Mapping[str, float | Auto]  # those of the model's values that have an option
     weights: str | None = None
     clusters: int | None = None
+
+
+class Inputs(NamedTuple):
+    graph: Graph
+    features: Features | None
+    name: str
+    init: Partition | None
+    fixed: Partition | None
+    truth: Partition | None
 
 
 class Replica(NamedTuple):

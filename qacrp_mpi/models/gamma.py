@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.base.compiling import called, inlined, kernel
+from qacrp_mpi.compiling.kernels import called, inlined, kernel
 from qacrp_mpi.data.run import LEARNED_RANGE
 
 SMALLEST_LEARNED, LARGEST_LEARNED = LEARNED_RANGE

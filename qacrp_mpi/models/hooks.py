@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, TypeVar
 from numba.extending import overload
 
 from qacrp_mpi.base.arrays import Floats, Ints, Naturals
-from qacrp_mpi.base.compiling import INLINING, at, inlined
+from qacrp_mpi.compiling.kernels import INLINING, at, inlined
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.lanes import LANES
+from qacrp_mpi.compiling.lanes import LANES
 from qacrp_mpi.data.run import LEARNED_RANGE, Auto, Values
 from qacrp_mpi.models.ties import Ties
 

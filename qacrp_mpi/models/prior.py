@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.run import Auto, Values
 from qacrp_mpi.models.gamma import Multiset, most_likely, sum_log_rising
 from qacrp_mpi.models.likelihood import Likelihood, Tally

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints, Longs, Naturals
-from qacrp_mpi.base.compiling import at, kernel
-from qacrp_mpi.base.lanes import prefetch, short_loop
+from qacrp_mpi.compiling.kernels import at, kernel
+from qacrp_mpi.compiling.lanes import prefetch, short_loop
 
 
 class Ties(NamedTuple):

@@ -2,11 +2,11 @@
 
 from collections.abc import Callable
 
+from qacrp_mpi.assessment.summary import describe
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.tables import cluster_rows, warning_lines
 from qacrp_mpi.report.templates import template
-from qacrp_mpi.run.summary import describe
 
 _MOST_ROWS = 10
 

@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
 
+from qacrp_mpi.assessment.summary import link_noun
 from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.data.run import Run, SweepRecord
 from qacrp_mpi.report.findings import SURE
@@ -14,7 +15,6 @@ from qacrp_mpi.report.numerals import signed
 from qacrp_mpi.report.palette import ACCENT, FAINT, INK, colour
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.report.style import HALF, WIDE, new_figure
-from qacrp_mpi.run.summary import link_noun
 
 _MOST_BARS = 60
 _WARNING = "#d55e00"

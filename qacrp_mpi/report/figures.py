@@ -2,6 +2,7 @@
 
 from matplotlib.figure import Figure
 
+from qacrp_mpi.assessment.replicas import Consensus, compare_replicas
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.charts import draw_certainty, draw_sizes, draw_trace
 from qacrp_mpi.report.matrices import draw_adjacency, draw_blocks, draw_replicas
@@ -11,7 +12,6 @@ from qacrp_mpi.report.projection import draw_projection
 from qacrp_mpi.report.relations import draw_relations
 from qacrp_mpi.report.structure import Structure, measure
 from qacrp_mpi.report.style import house_style
-from qacrp_mpi.run.consensus import Consensus, compare_replicas
 
 
 def draw_figures(run: Run, level: int) -> dict[str, Figure]:

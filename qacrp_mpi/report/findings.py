@@ -3,13 +3,13 @@
 from collections import Counter
 from typing import Any
 
+from qacrp_mpi.assessment.summary import link_noun, places_of_unlinked
+from qacrp_mpi.assessment.suspicions import data_noun
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.data.run import Run
+from qacrp_mpi.data.run import LEAST_EVIDENCE, Run
 from qacrp_mpi.report.numerals import percent, signed
 from qacrp_mpi.report.roles import Profile, Role
 from qacrp_mpi.report.structure import Structure
-from qacrp_mpi.run.summary import link_noun, places_of_unlinked
-from qacrp_mpi.run.suspicions import LEAST_EVIDENCE, data_noun
 
 SURE = 0.9  # a node below this probability is called uncertain
 

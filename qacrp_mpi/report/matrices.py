@@ -6,6 +6,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from qacrp_mpi.assessment.replicas import Consensus
 from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.report.grids import (
     MOST_LEGIBLE,
@@ -23,7 +24,6 @@ from qacrp_mpi.report.palette import INK, MUTED, colour
 from qacrp_mpi.report.relations import main_relations
 from qacrp_mpi.report.structure import Links, Structure, links_of
 from qacrp_mpi.report.style import BACKING, HALF, WIDE, new_figure
-from qacrp_mpi.run.consensus import Consensus
 
 _CLOSE_UP = 12  # clusters, and the most whose cells have room for a number
 

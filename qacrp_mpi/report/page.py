@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from qacrp_mpi.assessment.replicas import Consensus, compare_replicas
+from qacrp_mpi.assessment.summary import stopping_point, summarise
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.figures import draw_measured
 from qacrp_mpi.report.findings import certainty, findings
@@ -18,8 +20,6 @@ from qacrp_mpi.report.style import HALF, png
 from qacrp_mpi.report.tables import CERTAIN, cluster_rows, uncertain_rows, warning_lines
 from qacrp_mpi.report.templates import template
 from qacrp_mpi.report.verdict import advice, is_unsettled, verdict
-from qacrp_mpi.run.consensus import Consensus, compare_replicas
-from qacrp_mpi.run.summary import stopping_point, summarise
 
 _MOST_ROWS = 2_000
 

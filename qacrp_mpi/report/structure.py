@@ -8,11 +8,11 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
+from qacrp_mpi.assessment.replicas import without_data
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.run.consensus import without_data
 
 _MOST_READABLE = 20  # clusters
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qacrp_mpi.assessment.suspicions import suspicions
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.marks import Mark, feature_marks, type_marks
 from qacrp_mpi.report.roles import Profile, Share, largest_shares, profile_clusters
 from qacrp_mpi.report.structure import Structure
-from qacrp_mpi.run.suspicions import suspicions
 
 _MEMBERS = 4
 _UNCERTAIN_NODES = 20

@@ -1,7 +1,7 @@
 """Whether the search can be trusted to have settled, and what to do if not."""
 
+from qacrp_mpi.assessment.replicas import BROAD, CLOSE, Consensus, is_starting
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.run.consensus import BROAD, CLOSE, Consensus, is_starting
 
 
 def is_unsettled(run: Run, consensus: Consensus | None) -> bool:

@@ -3,21 +3,21 @@
 import os
 from collections.abc import Mapping
 from dataclasses import fields
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
+from qacrp_mpi.answer.given_count import refuse_impossible
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
-from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import PARTITION_ROLES, Graph, Partition
-from qacrp_mpi.data.run import Settings
+from qacrp_mpi.data.labels import UNSEATED
+from qacrp_mpi.data.run import Inputs, Settings
 from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.label_order import keyed_by_node
 from qacrp_mpi.reading.partitions import read_partition
-from qacrp_mpi.run.given_count import refuse_impossible
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.search import schedules
 from qacrp_mpi.search.problem import Problem, bundled, customers_of
@@ -34,15 +34,6 @@ _READER_OPTIONS = (
     "ids",
     "count_repeats",
 )
-
-
-class Inputs(NamedTuple):
-    graph: Graph
-    features: Features | None
-    name: str
-    init: Partition | None
-    fixed: Partition | None
-    truth: Partition | None
 
 
 def read_data(source: Any, options: Mapping[str, Any], observer: Observer) -> tuple[Graph, Features | None]:

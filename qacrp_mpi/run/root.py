@@ -7,6 +7,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from qacrp_mpi.answer.making import answer_for
+from qacrp_mpi.assessment.summary import summarise
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.version import VERSION
@@ -22,9 +24,7 @@ from qacrp_mpi.data.run import (
     compared_replicas,
 )
 from qacrp_mpi.run import inputs
-from qacrp_mpi.run.answer import answer_for
 from qacrp_mpi.run.observer import Observer
-from qacrp_mpi.run.summary import summarise
 from qacrp_mpi.run.warmup import Recipe, compile_kernels, recipe_for
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.storage.directory import RunDirectory

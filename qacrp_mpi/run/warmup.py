@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.compiling import cache_directory
+from qacrp_mpi.answer.block_fit import BlockFit
+from qacrp_mpi.answer.dendrogram import Dendrogram, Edges
 from qacrp_mpi.base.errors import OutputError
-from qacrp_mpi.base.kernel_files import cannot_keep
-from qacrp_mpi.base.labels import UNSEATED
 from qacrp_mpi.base.system import FileLock
+from qacrp_mpi.compiling.files import cannot_keep
+from qacrp_mpi.compiling.kernels import cache_directory
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.data.planted import planted_features, planted_graph
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.features.kinds import modelled_kinds
 from qacrp_mpi.models.registry import MODELS, likelihood_for
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.run.block_fit import BlockFit
-from qacrp_mpi.run.dendrogram import Dendrogram, Edges
 from qacrp_mpi.search.problem import Problem, customers_of
 
 

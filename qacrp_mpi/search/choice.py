@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import at, called, inlined, whole
-from qacrp_mpi.base.labels import UNSEATED
-from qacrp_mpi.base.lanes import HUGE_ODDS, LANES, bound_lanes, bound_one, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, whole
+from qacrp_mpi.compiling.lanes import HUGE_ODDS, LANES, bound_lanes, bound_one, short_loop
+from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, Bound, Gains
 from qacrp_mpi.search.tables import Rows, Tables, joining, opening

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import at, inlined, kernel, whole
-from qacrp_mpi.base.lanes import LANES, add_scaled_lanes, short_loop
+from qacrp_mpi.compiling.kernels import at, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import LANES, add_scaled_lanes, short_loop
 from qacrp_mpi.models.hooks import ALL_TABLES, TRACE, Gains, add_gain
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Ints
-from qacrp_mpi.base.labels import grouped, stretches
+from qacrp_mpi.data.labels import grouped, stretches
 from qacrp_mpi.models.hooks import NEW_TABLE
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut

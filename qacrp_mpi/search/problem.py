@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.likelihood import Likelihood
 from qacrp_mpi.search.tables import Rows

@@ -8,8 +8,8 @@ from typing import Any, Literal
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
-from qacrp_mpi.base.labels import UNSEATED, grouped, renumbered
-from qacrp_mpi.base.lanes import LANES
+from qacrp_mpi.compiling.lanes import LANES
+from qacrp_mpi.data.labels import UNSEATED, grouped, renumbered
 from qacrp_mpi.data.run import Values
 from qacrp_mpi.models.prior import Joint
 from qacrp_mpi.models.ties import ties_by_table

@@ -3,8 +3,8 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints, Longs
-from qacrp_mpi.base.compiling import kernel
-from qacrp_mpi.base.labels import grouped
+from qacrp_mpi.compiling.kernels import kernel
+from qacrp_mpi.data.labels import grouped
 
 
 def cut(seating: Ints, other: Ints) -> Ints:

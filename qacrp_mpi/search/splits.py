@@ -3,7 +3,7 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.labels import UNSEATED, grouped, renumbered
+from qacrp_mpi.data.labels import UNSEATED, grouped, renumbered
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.trials import Proposals, is_hopeless
 

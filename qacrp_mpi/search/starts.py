@@ -3,7 +3,7 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.labels import UNSEATED, renumbered
+from qacrp_mpi.data.labels import UNSEATED, renumbered
 from qacrp_mpi.search.choice import GREEDY
 from qacrp_mpi.search.restaurant import Reach, Restaurant
 

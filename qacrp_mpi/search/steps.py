@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.labels import UNSEATED, renumbered
+from qacrp_mpi.data.labels import UNSEATED, renumbered
 from qacrp_mpi.data.run import Best, Replica, Values
 from qacrp_mpi.models.likelihood import Guide
 from qacrp_mpi.models.prior import Fit, Joint

@@ -3,9 +3,9 @@
 from typing import Any
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.compiling import at, inlined, kernel, whole
-from qacrp_mpi.base.labels import UNSEATED
-from qacrp_mpi.base.lanes import LANES, clear_lanes, short_loop
+from qacrp_mpi.compiling.kernels import at, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import LANES, clear_lanes, short_loop
+from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, TRACE, Gains, add_gain
 from qacrp_mpi.search.choice import (

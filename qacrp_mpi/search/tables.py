@@ -4,9 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
-from qacrp_mpi.base.compiling import at, inlined, kernel, whole
-from qacrp_mpi.base.labels import UNSEATED
-from qacrp_mpi.base.lanes import prefetch
+from qacrp_mpi.compiling.kernels import at, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import prefetch
+from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.gamma import log_rising_given
 

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
-from qacrp_mpi.base.compiling import at, called, kernel, whole
-from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.compiling.kernels import at, called, kernel, whole
+from qacrp_mpi.compiling.lanes import short_loop
 from qacrp_mpi.models.hooks import NEW_TABLE
 from qacrp_mpi.models.ties import Ties
 from qacrp_mpi.search.choice import Choices, Rule

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from qacrp_mpi import cluster, score
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.data.weights import as_counts
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 BRIEF = {"weights": "auto", "replicas": 2, "sweeps": 3, "threads": 1}
 UNITS = {

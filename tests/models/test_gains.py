@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.run import LEARNED_RANGE
 from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.models.registry import MODELS

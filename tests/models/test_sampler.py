@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.search import coupling
 from tests.models.cases import CASES, every_case
 from tests.search import plain

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_mutual_info_score
 
+from qacrp_mpi.assessment.replicas import compare_replicas
+from qacrp_mpi.assessment.summary import summarise
 from qacrp_mpi.report.findings import certainty, findings
 from qacrp_mpi.report.roles import profile_clusters
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.verdict import advice, verdict
-from qacrp_mpi.run.consensus import compare_replicas
-from qacrp_mpi.run.summary import summarise
 from tests.report.runs import make_run, planted, two_triangles
 
 AT_ODDS = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 2, 2]]

@@ -11,7 +11,7 @@ from tests.runs import differing, summary
 # Every array goes to shared memory, however small, and no kernel may be needed that the warm-up leaves out.
 RUNS_EVERY_JOB = """
 import json, pathlib, sys
-from qacrp_mpi.base.kernel_files import KernelFiles
+from qacrp_mpi.compiling.files import KernelFiles
 from qacrp_mpi.cli.main import main
 from qacrp_mpi.ring import exchange
 from qacrp_mpi.run import warmup

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.run import Replica
 from qacrp_mpi.search import grafts, moves, splits, starts, steps
 from qacrp_mpi.search.plan import Plan

@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import qacrp_mpi
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.matrix import count_matrix
 from qacrp_mpi.data.planted import planted_graph
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 from tests.models.mixture import plain as mixture
 from tests.search import plain
 

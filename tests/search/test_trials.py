@@ -4,7 +4,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.models.hooks import NEW_TABLE
 from qacrp_mpi.models.ties import ties_by_table
 from qacrp_mpi.search import grafts, splits

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
-from qacrp_mpi.base.lanes import LANES, copy_lanes, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import LANES, copy_lanes, short_loop
 from qacrp_mpi.models.blocks.ends import Kinds, Rows, amount_of
 
 _ALWAYS_LAID_OUT, _LAID_OUT_PER_END = 1 << 19, 4  # cells

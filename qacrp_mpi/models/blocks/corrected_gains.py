@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
-from qacrp_mpi.base.lanes import LANES, clear_lanes, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.blocks.ends import Kinds, Rows, fetch_ahead
 from qacrp_mpi.models.blocks.links import (

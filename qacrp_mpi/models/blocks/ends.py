@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
-from qacrp_mpi.base.compiling import at, inlined
-from qacrp_mpi.base.lanes import prefetch
+from qacrp_mpi.compiling.kernels import at, inlined
+from qacrp_mpi.compiling.lanes import prefetch
 from qacrp_mpi.data.graph import Graph
 
 

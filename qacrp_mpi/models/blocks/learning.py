@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.base.compiling import called, kernel
+from qacrp_mpi.compiling.kernels import called, kernel
 from qacrp_mpi.models.gamma import LARGEST_LEARNED, SMALLEST_LEARNED, Multiset, log_rising
 
 _LIMIT = math.log(LARGEST_LEARNED)  # of |ln x| and |ln y|

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import at, inlined, whole
-from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.compiling.kernels import at, inlined, whole
+from qacrp_mpi.compiling.lanes import short_loop
 from qacrp_mpi.models.blocks.cells import (
     Cells,
     add,

@@ -9,8 +9,8 @@ from llvmlite import ir
 from numba.core import types
 
 from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.base.compiling import at, called, inlined, whole
-from qacrp_mpi.base.lanes import LANES, intrinsic, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, whole
+from qacrp_mpi.compiling.lanes import LANES, intrinsic, short_loop
 from qacrp_mpi.models.gamma import log_rising
 
 ROUGHNESS = 4e-5  # at least the error of a rough logarithm

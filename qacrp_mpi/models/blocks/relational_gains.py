@@ -1,7 +1,7 @@
 """The relational model's hooks. A row's gain is that of a row with no links, plus what its links change."""
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.compiling import at, called, inlined, whole
+from qacrp_mpi.compiling.kernels import at, called, inlined, whole
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.blocks.ends import Rows, fetch_ahead
 from qacrp_mpi.models.blocks.links import (

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats
-from qacrp_mpi.base.compiling import at, called, inlined, whole
-from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, whole
+from qacrp_mpi.compiling.lanes import short_loop
 from qacrp_mpi.models.blocks.cells import count, line_of, unpacked, width
 from qacrp_mpi.models.blocks.links import Links, edges_without, line_count, new_table, row_size, size_without
 from qacrp_mpi.models.blocks.logarithms import curves_of

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import kernel
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.compiling.kernels import kernel
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.matrix import Matrix
 from qacrp_mpi.data.run import Auto, Values
 from qacrp_mpi.models.features.maximum import best_values

@@ -3,8 +3,8 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
-from qacrp_mpi.base.compiling import inlined, kernel
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.compiling.kernels import inlined, kernel
+from qacrp_mpi.data.labels import renumbered
 
 _CANDIDATES = 30  # points for each centre to be drawn from
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
-from qacrp_mpi.base.compiling import inlined, kernel
-from qacrp_mpi.base.labels import renumbered
+from qacrp_mpi.compiling.kernels import inlined, kernel
+from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.models.features.cells import cells_around_centres
 from qacrp_mpi.models.features.triangles import factorise, multiply, row_start
 

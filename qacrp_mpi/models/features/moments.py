@@ -14,9 +14,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
-from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
-from qacrp_mpi.base.labels import UNSEATED
-from qacrp_mpi.base.lanes import dot_lanes, prefetch, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import dot_lanes, prefetch, short_loop
+from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.features.triangles import add_outer, factorise, invert, multiply, row_start
 from qacrp_mpi.models.gamma import log_rising

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
-from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
-from qacrp_mpi.base.labels import UNSEATED, grouped
-from qacrp_mpi.base.lanes import short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import short_loop
+from qacrp_mpi.data.labels import UNSEATED, grouped
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.gamma import log_rising, log_rising_given
 from qacrp_mpi.models.hooks import ALL_TABLES, TRACE, Bound, Gains, add_gain, implements

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Longs
-from qacrp_mpi.base.compiling import kernel
+from qacrp_mpi.compiling.kernels import kernel
 
 _KNEES = 4.0 ** np.arange(-5, 1)  # where a bent scale turns from linear to logarithmic, in quartile ranges
 _WORTH_BENDING = 0.05  # in log-likelihood for each value

@@ -6,8 +6,8 @@ LAPACK would do, but a kernel cannot call it, and its last digits vary with the 
 import math
 
 from qacrp_mpi.base.arrays import Floats
-from qacrp_mpi.base.compiling import at, called, inlined
-from qacrp_mpi.base.lanes import LANES, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined
+from qacrp_mpi.compiling.lanes import LANES, short_loop
 
 _ROUNDING = 1e-15  # of a diagonal entry: the least that its pivot can be known to be
 

@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.compiling import called, kernel
+from qacrp_mpi.compiling.kernels import called, kernel
 from qacrp_mpi.models.gamma import log_rising, log_rising_given
 from qacrp_mpi.models.mixture.rows import Rows
 

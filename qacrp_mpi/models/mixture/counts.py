@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
-from qacrp_mpi.base.compiling import at, called, inlined, kernel, whole
-from qacrp_mpi.base.labels import UNSEATED, grouped
-from qacrp_mpi.base.lanes import LANES, prefetch, short_loop
+from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
+from qacrp_mpi.compiling.lanes import LANES, prefetch, short_loop
+from qacrp_mpi.data.labels import UNSEATED, grouped
 from qacrp_mpi.models.gamma import Multiset, log_rising
 from qacrp_mpi.models.hooks import TRACE
 from qacrp_mpi.models.mixture.rows import Packed, Rows

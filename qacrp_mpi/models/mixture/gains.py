@@ -3,9 +3,9 @@
 import math
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.compiling import at, inlined, whole
-from qacrp_mpi.base.labels import UNSEATED
-from qacrp_mpi.base.lanes import LANES, add_lanes, copy_lanes, short_loop
+from qacrp_mpi.compiling.kernels import at, inlined, whole
+from qacrp_mpi.compiling.lanes import LANES, add_lanes, copy_lanes, short_loop
+from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.models import hooks
 from qacrp_mpi.models.gamma import log_rising_given
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, TRACE, Bound, Gains, add_gain, implements

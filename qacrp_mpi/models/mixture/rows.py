@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
-from qacrp_mpi.base.compiling import at, kernel
 from qacrp_mpi.base.errors import InputError
-from qacrp_mpi.base.lanes import prefetch, short_loop
+from qacrp_mpi.compiling.kernels import at, kernel
+from qacrp_mpi.compiling.lanes import prefetch, short_loop
 from qacrp_mpi.data.matrix import Matrix
 
 _LARGEST_COUNT = 2.0**30

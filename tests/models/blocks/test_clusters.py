@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from qacrp_mpi import InputError, cluster
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.models.blocks.likelihood import BlockModel
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 pytestmark = pytest.mark.parametrize("model", ["blocks", "irm"])
 QUICK = {"replicas": 2, "sweeps": 4, "threads": 1}

@@ -9,12 +9,12 @@ from sklearn.datasets import make_blobs
 from sklearn.neighbors import kneighbors_graph
 
 from qacrp_mpi import cluster, load
+from qacrp_mpi.answer import levels as levels_module
+from qacrp_mpi.answer.dendrogram import Dendrogram, Edges
+from qacrp_mpi.answer.levels import levels_of
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.reading.graphs import read_graph
-from qacrp_mpi.run import levels as levels_module
-from qacrp_mpi.run.agreement import adjusted_mutual_information
-from qacrp_mpi.run.dendrogram import Dendrogram, Edges
-from qacrp_mpi.run.levels import levels_of
 
 BRIEF = {"replicas": 2, "sweeps": 2, "threads": 1}
 

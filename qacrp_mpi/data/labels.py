@@ -3,7 +3,7 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints, Longs
-from qacrp_mpi.base.compiling import kernel
+from qacrp_mpi.compiling.kernels import kernel
 
 UNSEATED = -1  # the label of an item that has none
 

@@ -2,13 +2,12 @@
 
 import numpy as np
 
+from qacrp_mpi.assessment.replicas import APART, compare_replicas, without_data
 from qacrp_mpi.base.arrays import Longs
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.data.run import COMPARED_IN_SUMMARY, Run
-from qacrp_mpi.run.consensus import APART, compare_replicas, without_data
+from qacrp_mpi.data.run import COMPARED_IN_SUMMARY, LEAST_EVIDENCE, Run
 
 _MOST_CLUSTERS_PER_NODE = 0.5
-LEAST_EVIDENCE = 10.0  # nats
 
 
 def suspicions(run: Run) -> list[str]:

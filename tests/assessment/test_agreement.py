@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.metrics import adjusted_mutual_info_score, normalized_mutual_info_score
 
-from qacrp_mpi.run.agreement import adjusted_mutual_information, normalized_mutual_information
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information, normalized_mutual_information
 
 
 def noisy_pair(nodes, groups, other_groups, skew=0.0):

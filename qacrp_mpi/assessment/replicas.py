@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.base.arrays import Bools, Floats, Longs
 from qacrp_mpi.data.run import COMPARED_IN_REPORT, Run, compared_replicas
-from qacrp_mpi.run.agreement import adjusted_mutual_information
 
 # The cost is nodes × replicas², and a sample this large is good to about the second decimal.
 _MOST_NODES = 20_000

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from qacrp_mpi.answer.cluster_links import cluster_links
+from qacrp_mpi.answer.dendrogram import Dendrogram, Edges
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
-from qacrp_mpi.base.labels import largest_first, stretches
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.run.cluster_links import cluster_links
-from qacrp_mpi.run.dendrogram import Dendrogram, Edges
+from qacrp_mpi.data.labels import largest_first, stretches
 
 _CLEAR_GAP = math.log(2)
 _FINER, _COARSER = 2.5, 2.0  # without a clear gap, a cut keeps this far from the levels on either side

@@ -10,7 +10,7 @@ from tests.processes import run
 FILES, PROCESSES, ROUNDS = 20, 16, 40
 STARTS_TOGETHER = """
 import json, multiprocessing, os, pathlib, sys
-from qacrp_mpi.base import compiling
+from qacrp_mpi.compiling import kernels as compiling
 
 files, processes, rounds = map(int, sys.argv[1:4])
 compiling.PACKAGE = pathlib.Path("install").absolute()

@@ -16,8 +16,8 @@ import numba
 import numpy as np
 from llvmlite import binding
 
-from qacrp_mpi.base.kernel_files import KernelFiles
 from qacrp_mpi.base.system import check_writable
+from qacrp_mpi.compiling.files import KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -128,7 +128,7 @@ def _build_digest() -> str:
     """numba checks only a kernel's own file for changes, but ours call each other across files."""
     processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {processor} {PACKAGE}".encode())
-    for part in ("base", "data", "models", "search"):
+    for part in ("compiling", "data", "models", "search"):
         for path in sorted((PACKAGE / part).rglob("*.py")):
             digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

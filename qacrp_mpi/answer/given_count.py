@@ -5,15 +5,14 @@ from itertools import islice
 
 import numpy as np
 
+from qacrp_mpi.answer.block_fit import BlockFit
+from qacrp_mpi.answer.model_fit import ModelFit
 from qacrp_mpi.base.arrays import Ints, Longs
 from qacrp_mpi.base.errors import InputError
-from qacrp_mpi.base.labels import UNSEATED, renumbered
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.data.run import Best
-from qacrp_mpi.run.block_fit import BlockFit
-from qacrp_mpi.run.model_fit import ModelFit
-from qacrp_mpi.run.suspicions import LEAST_EVIDENCE
+from qacrp_mpi.data.labels import UNSEATED, renumbered
+from qacrp_mpi.data.run import LEAST_EVIDENCE, Best
 from qacrp_mpi.search import starts, steps
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant

@@ -2,13 +2,12 @@
 
 import numpy as np
 
-from qacrp_mpi.base.labels import largest_first
-from qacrp_mpi.data.run import Answer, Best
+from qacrp_mpi.answer.given_count import with_count
+from qacrp_mpi.answer.levels import levels_of
+from qacrp_mpi.data.labels import largest_first
+from qacrp_mpi.data.run import Answer, Best, Inputs
 from qacrp_mpi.data.weights import as_counts
 from qacrp_mpi.models.prior import exact_joint
-from qacrp_mpi.run.given_count import with_count
-from qacrp_mpi.run.inputs import Inputs
-from qacrp_mpi.run.levels import levels_of
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information, normalized_mutual_information
+from qacrp_mpi.assessment.replicas import without_data
+from qacrp_mpi.assessment.suspicions import suspicions
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.run import LEARNED_RANGE, Run
-from qacrp_mpi.run.agreement import adjusted_mutual_information, normalized_mutual_information
-from qacrp_mpi.run.consensus import without_data
-from qacrp_mpi.run.suspicions import suspicions
 
 _MOST_LISTED = 12
 _COLUMN_NOUNS = {"numbers": "numeric", "categories": "categorical", "counts": "count"}

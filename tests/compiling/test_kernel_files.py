@@ -5,10 +5,10 @@ import runpy
 
 import pytest
 
-from qacrp_mpi.base import compiling
+from qacrp_mpi.compiling import kernels as compiling
 
 SOURCE = """
-from qacrp_mpi.base.compiling import kernel
+from qacrp_mpi.compiling.kernels import kernel
 
 @kernel
 def twice(number):

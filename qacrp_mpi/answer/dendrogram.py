@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
-from qacrp_mpi.base.compiling import called, kernel
-from qacrp_mpi.base.labels import grouped, renumbered
+from qacrp_mpi.compiling.kernels import called, kernel
+from qacrp_mpi.data.labels import grouped, renumbered
 from qacrp_mpi.search.seatings import cut
 
 _END = -1

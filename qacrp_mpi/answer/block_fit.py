@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from qacrp_mpi.answer.cluster_links import Cells, cluster_links, kinds_of_link
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
-from qacrp_mpi.base.compiling import called, kernel, whole
+from qacrp_mpi.compiling.kernels import called, kernel, whole
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.run.cluster_links import Cells, cluster_links, kinds_of_link
 
 _MOST_CELLS = 1 << 23  # single nodes move only where all the e_rs fit in a dense array
 _WALKS = 8  # from each cluster, to find those that it might join

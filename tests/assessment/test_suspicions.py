@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from qacrp_mpi import cluster
+from qacrp_mpi.assessment.suspicions import suspicions
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.options import Options, described
-from qacrp_mpi.run.suspicions import suspicions
 from tests.report.runs import make_run, two_triangles
 
 BRIEF = {"replicas": 3, "sweeps": 3, "threads": 1}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
-from qacrp_mpi.base.labels import grouped
+from qacrp_mpi.data.labels import grouped
 from qacrp_mpi.models.prior import log_prior
 from qacrp_mpi.search import steps
 from qacrp_mpi.search.problem import Problem

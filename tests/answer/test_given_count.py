@@ -7,9 +7,9 @@ from scipy.special import xlogy
 from sklearn.datasets import make_blobs
 
 from qacrp_mpi import InputError, cluster, score
+from qacrp_mpi.answer.block_fit import BlockFit
+from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
-from qacrp_mpi.run.agreement import adjusted_mutual_information
-from qacrp_mpi.run.block_fit import BlockFit
 
 BRIEF = {"replicas": 1, "sweeps": 2, "threads": 1}
 # Three cliques in a ring, a pair, a node with a loop and two nodes with no edge.

@@ -3,8 +3,8 @@ from dataclasses import replace
 
 import pytest
 
+from qacrp_mpi.assessment.summary import describe, summarise
 from qacrp_mpi.base.text import printable
-from qacrp_mpi.run.summary import describe, summarise
 from tests.report.runs import groups, make_run, two_triangles
 
 

@@ -1,0 +1,1 @@
+"""What is made of the search's seatings: levels, a given number of clusters, a consensus and link scores."""
