@@ -41,7 +41,7 @@ def test_a_heavy_library_stays_in_its_home(library):
 
 
 def test_the_search_and_the_ring_know_no_likelihood():
-    interface = {"gamma", "hooks", "likelihood", "prior", "ties"}
+    interface = {"gamma", "hooks", "likelihood", "parts", "prior", "ties"}
     used = {name[2] for part, name in imports() if part in ("search", "ring") and name[1:2] == ["models"]}
     assert used == interface
     for path in [*PACKAGE.glob("search/*.py"), *PACKAGE.glob("ring/*.py")]:

@@ -1,49 +1,52 @@
-"""numba's files of machine code, made safe against a kill, a full disk and ranks that write at once."""
+"""Files of machine code, safe against a kill, a full disk and processes that write at once."""
 
+import contextlib
 import hashlib
+import os
+import pickle
 import zlib
 from pathlib import Path
 from typing import Any
 
-from numba.core.caching import IndexDataCacheFile
+from numba.core.serialize import dumps
 
 from qacrp_mpi.base.errors import OutputError
 
 
-class KernelFiles(IndexDataCacheFile):
-    """A file that is not whole counts as absent, so its kernel is compiled and written again."""
+class KernelFiles:
+    """In place of numba's store, whose index two processes would overwrite: a file is named after its key.
 
-    def __init__(self, store: Any, source: Path) -> None:
-        # Older releases of numba go by the source's date, which copying an install changes.
-        super().__init__(
-            store.cache_path, store._impl.filename_base, hashlib.sha256(source.read_bytes()).digest()
-        )
+    A file that is not whole counts as absent, so its kernel is compiled and written again.
+    """
+
+    def __init__(self, directory: Path, name: str, source: Path) -> None:
+        self.name, self._directory = name, directory
+        self._source = hashlib.sha256(source.read_bytes()).hexdigest()
+
+    def _path(self, key: Any) -> Path:
+        digest = hashlib.sha256(f"{self._source} {key}".encode()).hexdigest()
+        return self._directory / f"{self.name}-{digest[:16]}.nbc"
 
     def save(self, key: Any, data: Any) -> None:
-        """The key is kept with the code, since two processes may give one file's name to two kernels."""
+        path, content = self._path(key), dumps((key, data))
+        partial = path.with_suffix(f".{os.urandom(8).hex()}")
         try:
-            super().save(key, (key, data))
+            partial.write_bytes(content + _checksum(content))
+            partial.replace(path)
         except OSError as error:
-            raise cannot_keep(Path(self._cache_path).parent, error) from None
+            with contextlib.suppress(OSError):
+                partial.unlink()
+            raise cannot_keep(self._directory, error) from None
 
     def load(self, key: Any) -> Any:
-        kept = super().load(key)
-        return kept[1] if kept is not None and kept[0] == key else None
-
-    def _load_index(self) -> Any:
         try:
-            return super()._load_index()
-        except Exception:  # what unpickling raises depends on the damage
-            return {}
-
-    def _dump(self, value: Any) -> bytes:
-        """Unpickling ignores what follows the value, and would pass damaged machine code."""
-        content: bytes = super()._dump(value)
-        return content + _checksum(content)
-
-    def _load_data(self, name: str) -> Any:
-        content = Path(self._data_path(name)).read_bytes()
-        return super()._load_data(name) if content[-4:] == _checksum(content[:-4]) else None
+            content = self._path(key).read_bytes()
+        except OSError:
+            return None
+        if content[-4:] != _checksum(content[:-4]):
+            return None
+        kept_key, data = pickle.loads(content)
+        return data if kept_key == key else None
 
 
 def _checksum(content: bytes) -> bytes:

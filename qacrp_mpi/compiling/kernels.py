@@ -4,6 +4,7 @@ import atexit
 import contextlib
 import hashlib
 import os
+import re
 import shutil
 import sys
 import tempfile
@@ -14,9 +15,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from llvmlite import binding
+from numba.core.registry import cpu_target
 
 from qacrp_mpi.base.system import check_writable
+from qacrp_mpi.compiling import shortcuts
 from qacrp_mpi.compiling.files import KernelFiles
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,8 +27,13 @@ PACKAGE = Path(__file__).parent.parent
 
 # Kernels allocate nothing, so they need no reference counts: those cost more than a short row's whole work.
 _FLAGS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-INLINING: Any = _FLAGS | {"forceinline": True}
-_LOADS_WITHOUT_COMPILER = {(0, 68)}
+_LINKED = _FLAGS
+if shortcuts.IS_TRIED:
+    _FLAGS = _FLAGS | {"pipeline_class": shortcuts.KernelCompiler}
+    _LINKED = _FLAGS | {"pipeline_class": shortcuts.LinkingCompiler}
+INLINING: Any = _LINKED | {"forceinline": True}
+_COMPILES = re.compile(rb"^@(?:kernel|entry|inlined|called|implements|intrinsic)\b", re.MULTILINE)
+_IMPORTED = re.compile(rb"^from qacrp_mpi\.([\w.]+) import", re.MULTILINE)
 _njit: Any = numba.njit
 _config: Any = numba.config
 
@@ -36,32 +43,24 @@ at = cast(Callable[[Any], int], np.uint64)
 whole = cast(Callable[[Any], int], np.int64)
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, **flags: Any) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
     users_choice = _config.CACHE_DIR
     _config.CACHE_DIR = str(cache_directory())
     try:
-        dispatcher = _njit(cache=True, **_FLAGS)(function)
+        dispatcher = _njit(cache=True, **_FLAGS, **flags)(function)
     finally:
         _config.CACHE_DIR = users_choice
-    if not _config.DISABLE_JIT:
-        dispatcher._cache._cache_file = KernelFiles(dispatcher._cache, Path(function.__code__.co_filename))
-        if numba.version_info.short in _LOADS_WITHOUT_COMPILER:
-            _load_without_compiler(dispatcher._cache)
+    store, source = dispatcher._cache, Path(function.__code__.co_filename)
+    store._cache_file = KernelFiles(cache_directory(), f"{source.stem}.{function.__name__}", source)
+    if shortcuts.IS_TRIED:
+        shortcuts.load_without_compiler(store)
     return cast(Function, dispatcher)
 
 
-def _load_without_compiler(store: Any) -> None:
-    """numba readies its whole compiler, SciPy included, before it reads its cache: a third of a short run.
-
-    Kernels that allocate nothing need none of it. This reaches into numba, so only tried releases get it.
-    """
-
-    def load(signature: Any, context: Any) -> Any:
-        with contextlib.suppress(OSError):
-            return store._load_overload(signature, context)
-
-    store.load_overload = load
+def entry(function: Function) -> Function:
+    """Compile a function that kernels call by its address, and keep it on disk."""
+    return kernel(function, no_cpython_wrapper=True)
 
 
 def inlined(function: Function) -> Function:
@@ -71,7 +70,7 @@ def inlined(function: Function) -> Function:
 
 def called(function: Function) -> Function:
     """Compile a function that only kernels call, and that is too long or too rare to copy into each."""
-    return cast(Function, _njit(no_cpython_wrapper=True, **_FLAGS)(function))
+    return cast(Function, _njit(no_cpython_wrapper=True, **_LINKED)(function))
 
 
 @cache
@@ -126,9 +125,19 @@ def _adopt(installed: Path, directory: Path) -> None:
 
 def _build_digest() -> str:
     """numba checks only a kernel's own file for changes, but ours call each other across files."""
-    processor = os.environ.get("NUMBA_CPU_NAME") or binding.get_host_cpu_features().flatten()
+    processor = cpu_target.target_context.codegen().magic_tuple()  # as in the key of numba's own cache
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {processor} {PACKAGE}".encode())
-    for part in ("compiling", "data", "models", "search"):
-        for path in sorted((PACKAGE / part).rglob("*.py")):
-            digest.update(path.read_bytes())
+    for path in sorted(_kernel_sources()):
+        digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
+
+
+def _kernel_sources() -> set[Path]:
+    """The files that hold compiled code, and those from which these take their constants."""
+    sources = set(PACKAGE.glob("compiling/*.py"))
+    for part in ("data", "models", "search", "answer"):
+        for path in (PACKAGE / part).rglob("*.py"):
+            if _COMPILES.search(text := path.read_bytes()):
+                modules = (name.decode().replace(".", "/") for name in _IMPORTED.findall(text))
+                sources |= {path, *filter(Path.is_file, (PACKAGE / f"{name}.py" for name in modules))}
+    return sources

@@ -1,6 +1,6 @@
 """What the compiled sweep asks of a likelihood.
 
-Each hook is chosen by the class of `counts` while the sweep is compiled, and is inlined into it. `rows` is
+Each hook is chosen by the class of `counts`, and the sweep calls it through `parts.py`. `rows` is
 the likelihood's record of the customers, or of blocks of them, and `row` is one of those. `own` is its table,
 or UNSEATED. The counts still include the row, and every answer is for the row taken off that table.
 

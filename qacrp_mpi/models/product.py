@@ -7,16 +7,8 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.data.run import Auto, Values
-from qacrp_mpi.models import hooks
-from qacrp_mpi.models.hooks import NO_BOUND, Bound, Gains, implements
 from qacrp_mpi.models.likelihood import Guide, Likelihood, Tally
-
-
-class Pair(NamedTuple):
-    """The two parts' counts, or their rows."""
-
-    first: Any
-    second: Any
+from qacrp_mpi.models.parts import Pair
 
 
 def product(first: Likelihood, second: Likelihood) -> Likelihood:
@@ -128,36 +120,3 @@ class GuideProduct(Product, Guide):
 
     def is_beyond(self, values: Values, learned: Values) -> bool:
         return any(part.is_beyond(_own(part, values), _own(part, learned)) for part in self.parts)
-
-
-@implements(hooks.fetch_ahead, Pair)
-def _fetch_ahead(counts: Pair, rows: Pair, order: Ints, position: int) -> None:
-    hooks.fetch_ahead(counts.first, rows.first, order, position)
-    hooks.fetch_ahead(counts.second, rows.second, order, position)
-
-
-@implements(hooks.add_gains, Pair)
-def _add_gains(counts: Pair, rows: Pair, row: int, own: int, gains: Gains, listed: int) -> int:
-    listed = hooks.add_gains(counts.first, rows.first, row, own, gains, listed)
-    return hooks.add_gains(counts.second, rows.second, row, own, gains, listed)
-
-
-@implements(hooks.complete_gains, Pair)
-def _complete_gains(counts: Pair, rows: Pair, row: int, own: int, gains: Gains, listed: int) -> Bound:
-    """A bound has one set of slopes, so it holds only if the first part leaves no rest."""
-    first = hooks.complete_gains(counts.first, rows.first, row, own, gains, listed)
-    second = hooks.complete_gains(counts.second, rows.second, row, own, gains, listed)
-    factor = second.factor if first.factor == 0 else NO_BOUND
-    return Bound(factor, second.slopes, first.opening + second.opening)
-
-
-@implements(hooks.rest, Pair)
-def _rest(counts: Pair, rows: Pair, row: int, own: int, table: int) -> float:
-    first = hooks.rest(counts.first, rows.first, row, own, table)
-    return first + hooks.rest(counts.second, rows.second, row, own, table)
-
-
-@implements(hooks.move, Pair)
-def _move(counts: Pair, rows: Pair, row: int, own: int, target: int, measure: bool) -> float:
-    first = hooks.move(counts.first, rows.first, row, own, target, measure)
-    return first + hooks.move(counts.second, rows.second, row, own, target, measure)

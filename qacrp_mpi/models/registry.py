@@ -15,14 +15,15 @@ class Model(NamedTuple):
     settable: tuple[str, ...] = ()  # its values that have an option of the same name
     chooses_links: bool = False  # takes `--links`
     beam: bool = False
+    needs: tuple[str, ...] = ()  # other models, whose kernels it uses too
 
 
 PAPER_TAU = 0.1
 
 MODELS = {
     "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
-    "blocks": Model("blocks.corrected"),
-    "irm": Model("blocks.relational"),
+    "blocks": Model("blocks.corrected", needs=("mixture",)),
+    "irm": Model("blocks.relational", needs=("mixture",)),
 }
 
 

@@ -1,29 +1,27 @@
-"""Compile every kernel once per machine, while the other processes wait."""
+"""Compile each set of kernels once per machine, in as many processes as there are cores."""
 
 import contextlib
+import gc
 import itertools
 import math
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+import os
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
-
-from qacrp_mpi.answer.block_fit import BlockFit
-from qacrp_mpi.answer.dendrogram import Dendrogram, Edges
 from qacrp_mpi.base.errors import OutputError
-from qacrp_mpi.base.system import FileLock
+from qacrp_mpi.base.system import FileLock, usable_cores
 from qacrp_mpi.compiling.files import cannot_keep
-from qacrp_mpi.compiling.kernels import cache_directory
+from qacrp_mpi.compiling.kernels import PACKAGE, cache_directory
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.data.labels import UNSEATED
-from qacrp_mpi.data.planted import planted_features, planted_graph
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.features.kinds import modelled_kinds
-from qacrp_mpi.models.registry import MODELS, likelihood_for
-from qacrp_mpi.ring.anneal import Annealer
-from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.search.problem import Problem, customers_of
+from qacrp_mpi.models.registry import MODELS
+
+_HELPER = "import sys; sys.path[:] = sys.argv[1:]; from qacrp_mpi.run.warmup import help_out; help_out()"
 
 
 class Recipe(NamedTuple):
@@ -33,73 +31,104 @@ class Recipe(NamedTuple):
     links: bool = True
     feature_kinds: tuple[str, ...] = ()
     beam: bool = False
+    given_count: bool = False
 
     @property
     def name(self) -> str:
         return "+".join(filter(None, [self.model * self.links, *self.feature_kinds, "beam" * self.beam]))
 
+    @property
+    def sets(self) -> set[str]:
+        """The names of their toys."""
+        of_links = [self.model, *MODELS[self.model].needs, *["given-count"] * self.given_count]
+        others = ["sweep", "trials", "seatings", "levels", *self.feature_kinds, *["beam"] * self.beam]
+        return {*of_links * self.links, *others}
+
 
 def recipes() -> Iterator[Recipe]:
-    """Every one that a user can ask for."""
+    """Every one that a user can name, with all that it may need."""
     for name, model in MODELS.items():
-        yield from [Recipe(name), Recipe(name, beam=True)] if model.beam else [Recipe(name)]
+        yield from (Recipe(name, beam=beam, given_count=True) for beam in (False, True)[: 1 + model.beam])
     for count in (1, 2, 3):
         for kinds in itertools.combinations(("numbers", "categories", "counts"), count):
             yield Recipe(links=False, feature_kinds=kinds)
-            yield from (Recipe(name, feature_kinds=kinds) for name in MODELS)
+            yield from (Recipe(name, feature_kinds=kinds, given_count=True) for name in MODELS)
 
 
 def recipe_for(graph: Graph, features: Features | None, settings: Settings) -> Recipe:
     kinds = () if features is None else modelled_kinds(features)
-    return Recipe(settings.model, len(graph.source) > 0 or not kinds, kinds, settings.method == "beam")
+    links = len(graph.source) > 0 or not kinds
+    return Recipe(settings.model, links, kinds, settings.method == "beam", settings.clusters is not None)
 
 
 def compile_kernels(announce: Callable[[str], None], recipe: Recipe = Recipe()) -> None:  # noqa: B008
-    """Return at once if the machine code is on disk; else make it by solving a toy problem."""
+    """Return at once if the machine code is on disk."""
     try:
-        _compile_once(announce, recipe)
+        if missing := [name for name in recipe.sets if not _marker(name).exists()]:
+            announce("Compiling for this machine. This takes some seconds, and happens once for each model.")
+            with _helpers(missing):
+                _compile(missing, patience=0)
+                _compile(missing, patience=math.inf)
     except OutputError:
         raise
     except OSError as error:
         raise cannot_keep(cache_directory(), error) from None
 
 
-def _toy_problem(recipe: Recipe) -> Problem:
-    graph, groups = planted_graph(
-        [12, 12], [0, 1], edges=90 * recipe.links, noise=0.1, directed=False, seed=0
-    )
-    features = planted_features(groups, recipe.feature_kinds, seed=0) if recipe.feature_kinds else None
-    given: dict[str, Any] = dict.fromkeys(MODELS[recipe.model].settable, "auto")
-    method = "beam" if recipe.beam else "qa"
-    settings = Settings(method, False, 2, 2, 0, "sqrt", 1.0, "auto", 2, "auto", "both", recipe.model, given)
-    customers = customers_of(likelihood_for(graph, features, settings))
-    return Problem(customers, settings, np.full(len(groups), UNSEATED, np.int32), None)
+def help_out() -> None:
+    """In a helper's process: compile those sets of its standard input that nobody else has begun."""
+    directory, *names = sys.stdin.read().split("\0")
+    if directory == str(cache_directory()):
+        _compile(names, patience=0)
 
 
-def _compile_for_answers() -> None:
-    """What levels and a given number of clusters need, under any model."""
-    graph, groups = planted_graph([4, 4], [0, 1], edges=20, noise=0.2, directed=False, seed=0)
-    pinned = np.zeros(len(groups), np.bool_)
-    edges = Edges(graph.source, graph.target, np.ones(len(graph.source)))
-    Dendrogram(edges, np.ones(len(groups)), pinned).settled(1, groups)
-    fit = BlockFit(graph, pinned, np.random.default_rng(0))
-    fit.gains(fit.settled(groups, 1), np.array([[0, 1]]))
+def _marker(name: str) -> Path:
+    return cache_directory() / f"{name}.compiled"
 
 
-def _compile_once(announce: Callable[[str], None], recipe: Recipe) -> None:
-    done = cache_directory() / f"{recipe.name}.compiled"
-    if done.exists():
-        return
-    with contextlib.closing(FileLock(done.with_name("lock"))) as lock:
-        with contextlib.suppress(OSError):  # without locks, compiling twice is only slow
-            lock.acquire(math.inf)
-        if done.exists():
-            return
-        announce(
-            "Compiling the search for this machine. This happens once for each model, and can take minutes."
-        )
-        annealer = Annealer(_toy_problem(recipe), Ring())
-        for _progress in annealer.run(annealer.beginning()):
-            pass
-        _compile_for_answers()
-        done.touch()
+def _compile(names: Sequence[str], patience: float) -> None:
+    from qacrp_mpi.run.toys import TOYS
+
+    for name in filter(names.__contains__, TOYS):
+        with contextlib.closing(FileLock(_marker(name).with_suffix(".lock"))) as lock:
+            with contextlib.suppress(OSError):  # without locks, compiling twice is only slow
+                if not lock.acquire(patience):
+                    continue
+            if not _marker(name).exists():
+                with _garbage_kept():
+                    TOYS[name]()
+                _marker(name).touch()
+
+
+@contextlib.contextmanager
+def _garbage_kept() -> Iterator[None]:
+    """The compiler makes many objects and little garbage: searching them is a seventh of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextlib.contextmanager
+def _helpers(names: Sequence[str]) -> Iterator[None]:
+    """A helper that cannot start, or fails, leaves its sets to this process, which tells of any error."""
+    path = [str(PACKAGE.parent), *filter(None, sys.path)]
+    count = 0 if getattr(sys, "frozen", False) or not sys.executable else min(usable_cores(), len(names)) - 1
+    with contextlib.ExitStack() as stack:
+        for _ in range(count):
+            with contextlib.suppress(OSError):
+                helper = subprocess.Popen(
+                    [sys.executable, "-c", _HELPER, *path],
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                )
+                stack.enter_context(helper)
+                stack.callback(helper.kill)
+                assert helper.stdin is not None
+                with helper.stdin:
+                    helper.stdin.write(os.fsencode("\0".join([str(cache_directory()), *names])))
+        yield

@@ -1,7 +1,7 @@
 """One row's choice of a table, once its gains are known."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +9,14 @@ from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.compiling.kernels import at, called, inlined, whole
 from qacrp_mpi.compiling.lanes import HUGE_ODDS, LANES, bound_lanes, bound_one, short_loop
 from qacrp_mpi.data.labels import UNSEATED
-from qacrp_mpi.models import hooks
+from qacrp_mpi.models import parts as hooks
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, Bound, Gains
-from qacrp_mpi.search.tables import Rows, Tables, joining, opening
+from qacrp_mpi.models.parts import Parts
+from qacrp_mpi.search.tables import Tables, joining, opening
 
 GREEDY = math.inf
 UNDECIDED = -3
+NO_TABLES, NOT_ASKED = np.empty(0, np.int32), np.empty(0)
 _NEGLIGIBLE = 37.0  # a weight of e^−37 beside one of 1 is lost in rounding
 _WORTH_MOVING = 1e-9
 _ALL_BUT_GREEDY = 1e6
@@ -23,14 +25,14 @@ _ALL_BUT_GREEDY = 1e6
 class Rule(NamedTuple):
     """How a row chooses."""
 
-    b: float  # inverse temperature of a customer, or GREEDY
-    seed: int
-    scan_up_to: int  # weigh every table while there is room for no more than these
-    largest: int  # beyond that, this table is weighed whatever the row's data, until another outgrows it
-    standouts: Ints  # and so are these
-    allowed: Ints  # if not empty: only these tables, the row's own among them, and no new one
-    stay: Floats  # if not empty, nobody moves; see `write_probability`
-    measure: bool  # add up the change in log p
+    b: float = GREEDY  # inverse temperature of a customer, or GREEDY
+    seed: int = 0
+    scan_up_to: int = 0  # weigh every table while there is room for no more than these
+    largest: int = UNSEATED  # beyond that, it is weighed whatever the row's data, until another outgrows it
+    standouts: Ints = NO_TABLES  # and so are these
+    allowed: Ints = NO_TABLES  # if not empty: only these, the row's own among them, and no new table
+    stay: Floats = NOT_ASKED  # if not empty, nobody moves; see `write_probability`
+    measure: bool = False  # add up the change in log p
 
 
 class Choices(NamedTuple):
@@ -68,9 +70,9 @@ def uniform(seed: int, number: int) -> float:
 
 
 @inlined
-def _log_weight(counts: Any, tables: Tables, rows: Rows, who: Chooser, gains: Floats, table: int) -> float:
+def _log_weight(parts: Parts, tables: Tables, who: Chooser, gains: Floats, table: int) -> float:
     """Of the row at a table, exactly, at b = 1."""
-    rest = hooks.rest(counts, rows.data, who.row, who.own, table)
+    rest = hooks.rest(parts, who.row, who.own, table)
     if table == NEW_TABLE:
         return opening(tables.log_alpha, who.size) + rest
     prior = -joining(tables, table, -who.size) if table == who.own else joining(tables, table, who.size)
@@ -92,9 +94,7 @@ def _candidate(who: Chooser, choices: Choices, position: int) -> int:
 
 
 @inlined
-def choose_quickly(
-    counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices
-) -> int:
+def choose_quickly(parts: Parts, tables: Tables, who: Chooser, rule: Rule, choices: Choices) -> int:
     """One round of rejection sampling under bounds on the odds of each table against staying.
 
     Most rows stay, and need no exact weight. After UNDECIDED, an exact draw keeps the law exact.
@@ -134,23 +134,23 @@ def choose_quickly(
     table = whole(NEW_TABLE) if position == reach else _candidate(who, choices, position)
     if table != NEW_TABLE and (table == own or tables.sizes[table] == 0):
         return UNDECIDED
-    lead = _log_weight(counts, tables, rows, who, gains, table)
-    lead -= _log_weight(counts, tables, rows, who, gains, own)
+    lead = _log_weight(parts, tables, who, gains, table)
+    lead -= _log_weight(parts, tables, who, gains, own)
     # What is left of the draw is uniform below the bound, so it serves for accepting too.
     most = opening_odds if table == NEW_TABLE else odds[position]
     return table if drawn < min(math.exp(b * lead), most) else UNDECIDED
 
 
 @inlined
-def weigh(counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices) -> int:
+def weigh(parts: Parts, tables: Tables, who: Chooser, rule: Rule, choices: Choices) -> int:
     """List the tables that have a chance, the row's own first, with their log weights at b = 1."""
     gains, own, best, count = choices.gains.values, who.own, -math.inf, 0
     if own != UNSEATED:
-        best = _log_weight(counts, tables, rows, who, gains, own)
+        best = _log_weight(parts, tables, who, gains, own)
         choices.tables[0], choices.weights[0] = own, best
         count = 1
     if len(rule.allowed) == 0 and (own == UNSEATED or tables.sizes[at(own)] > who.size):
-        weight = _log_weight(counts, tables, rows, who, gains, whole(NEW_TABLE))
+        weight = _log_weight(parts, tables, who, gains, whole(NEW_TABLE))
         choices.tables[at(count)], choices.weights[at(count)] = NEW_TABLE, weight
         best = max(best, weight)
         count += 1
@@ -159,7 +159,7 @@ def weigh(counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, cho
     for position in range(len(rule.allowed) if len(rule.allowed) else reach):
         table = whole(rule.allowed[position]) if len(rule.allowed) else _candidate(who, choices, position)
         if _most(tables, who, gains, table) > best - slack and table != own:
-            weight = _log_weight(counts, tables, rows, who, gains, table)
+            weight = _log_weight(parts, tables, who, gains, table)
             choices.tables[at(count)], choices.weights[at(count)] = table, weight
             best = max(best, weight)
             count += 1
@@ -192,7 +192,7 @@ def choose(choices: Choices, count: int, who: Chooser, rule: Rule) -> int:
 
 @called
 def write_probability(
-    counts: Any, tables: Tables, rows: Rows, who: Chooser, rule: Rule, choices: Choices, count: int
+    parts: Parts, tables: Tables, who: Chooser, rule: Rule, choices: Choices, count: int
 ) -> None:
     """Put the probability of staying in rule.stay[row], in place of `Likelihood.unshared` or −∞."""
     unshared = -math.inf if who.listed == ALL_TABLES else rule.stay[who.row]
@@ -205,6 +205,6 @@ def write_probability(
         unlisted = math.exp(unshared - best)
         for position in range(who.listed):
             table = _candidate(who, choices, position)
-            rest = hooks.rest(counts, rows.data, who.row, whole(UNSEATED), table)
+            rest = hooks.rest(parts, who.row, whole(UNSEATED), table)
             unlisted -= math.exp(tables.log_sizes[table] + rest - best)
     rule.stay[who.row] = math.exp(choices.weights[0] - best) / (total + max(unlisted, 0.0))

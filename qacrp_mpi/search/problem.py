@@ -9,7 +9,6 @@ from qacrp_mpi.base.arrays import Bools, Floats, Ints
 from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.likelihood import Likelihood
-from qacrp_mpi.search.tables import Rows
 
 _BUNDLE_FROM = 1000  # nodes
 
@@ -22,10 +21,6 @@ class Customers(NamedTuple):
     @property
     def size(self) -> int:
         return len(self.sizes)
-
-    @property
-    def rows(self) -> Rows:
-        return Rows(self.likelihood.rows, self.sizes, self.pinned)
 
     @property
     def guided(self) -> "Customers":

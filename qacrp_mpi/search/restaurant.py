@@ -8,20 +8,20 @@ from typing import Any, Literal
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.compiling.addresses import Packed
 from qacrp_mpi.compiling.lanes import LANES
 from qacrp_mpi.data.labels import UNSEATED, grouped, renumbered
 from qacrp_mpi.data.run import Values
+from qacrp_mpi.models.parts import Parts, packed, parts_of
 from qacrp_mpi.models.prior import Joint
 from qacrp_mpi.models.ties import ties_by_table
-from qacrp_mpi.search.choice import GREEDY, Rule, empty_choices
+from qacrp_mpi.search.choice import GREEDY, NO_TABLES, NOT_ASKED, Rule, empty_choices
 from qacrp_mpi.search.coupling import UNCOUPLED, Coupling, overlaps_with
 from qacrp_mpi.search.problem import Customers
 from qacrp_mpi.search.sweep import sweep
-from qacrp_mpi.search.tables import Rows, Tables, reseat
-from qacrp_mpi.search.trials import Proposals, empty_notes, try_each
+from qacrp_mpi.search.tables import Movers, Tables, reseat
+from qacrp_mpi.search.trials import Proposals, empty_notes, steps_of_a_trial, try_each
 
-_ANY_TABLE = np.empty(0, np.int32)
-_NOT_ASKED = np.empty(0)
 _EVERY_TABLE = 2**62
 
 # The tables that a row weighs where there are many: those that its data name; those and a few standouts;
@@ -41,23 +41,38 @@ class Restaurant:
 
     def rebuild(self, customers: Customers, seating: Ints, values: Values) -> None:
         """Take these, with just enough room: a sweep's cost grows with the vacant tables too."""
-        self.customers, self.likelihood, self._rows = customers, customers.likelihood, customers.rows
+        self.customers, self.likelihood = customers, customers.likelihood
+        self._movers, self._rows = Movers(customers.sizes, customers.pinned), packed(self.likelihood.rows)
         self.seating, self.values = renumbered(seating), values
         self.make_room((int(self.seating.max()) + 1) * 9 // 8 + 1)
 
     def make_room(self, tables: int) -> None:
         capacity = -(-tables // LANES) * LANES
-        for stale in ("_counts", "_standouts"):
+        for stale in ("_counts", "_packed_counts", "_customer_parts", "_standouts"):
             vars(self).pop(stale, None)
         sizes = np.bincount(self.seating + 1, self.customers.sizes, capacity + 1)[1:].astype(np.float64)
         log_sizes = np.log(sizes, out=np.full(capacity, -math.inf), where=sizes > 0)
         self._tables = Tables(sizes, log_sizes, math.log(self.alpha))
         self._choices = empty_choices(capacity)
+        self._gains = Packed(self._choices.gains)
 
     @cached_property
     def _counts(self) -> Any:
         """Made on first use, since they are most of a step's memory."""
         return self.likelihood.counts(self.seating, len(self.sizes), self.values)
+
+    @cached_property
+    def _packed_counts(self) -> list[Packed]:
+        return packed(self._counts)
+
+    @cached_property
+    def _customer_parts(self) -> Parts:
+        return parts_of(self._packed_counts, self._rows, self._gains)
+
+    def _parts(self, rows: list[Packed]) -> Parts:
+        return (
+            self._customer_parts if rows is self._rows else parts_of(self._packed_counts, rows, self._gains)
+        )
 
     @cached_property
     def _standouts(self) -> Ints:
@@ -90,15 +105,15 @@ class Restaurant:
         b: float = GREEDY,
         order: Ints | None = None,
         *,
-        allowed: Ints = _ANY_TABLE,
+        allowed: Ints = NO_TABLES,
         coupling: Coupling | None = None,
         reach: Reach = "near",
         measure: bool = False,
     ) -> float:
         """Let each customer of `order` choose a table. Returns the change in log p if asked to `measure`."""
-        rule = self._rule(b, reach, allowed, _NOT_ASKED, measure)
+        rule = self._rule(b, reach, allowed, NOT_ASKED, measure)
         order = self.by_table(self.everyone) if order is None else order
-        return self._run(self._rows, self.seating, order, rule, coupling)
+        return self._run(self._rows, self._movers, self.seating, order, rule, coupling)
 
     def sweep_blocks(
         self,
@@ -116,8 +131,8 @@ class Restaurant:
         if not len(members):
             return 0.0
         block = renumbered(block[members])
-        rows = self._blocks(members, block)
-        seating = np.empty(len(rows.sizes), np.int32)
+        rows, movers = self._blocks(members, block)
+        seating = np.empty(len(movers.sizes), np.int32)
         seating[block] = self.seating[members]
 
         def bring_customers() -> None:
@@ -126,19 +141,19 @@ class Restaurant:
         change = 0.0
         for b in passes:
             moves, order = self.moves, self.by_table(self.shuffled(self.everyone[: len(seating)]), seating)
-            rule = self._rule(b, reach, _ANY_TABLE, _NOT_ASKED, True)
-            change += self._run(rows, seating, order, rule, before_growing=bring_customers)
+            rule = self._rule(b, reach, NO_TABLES, NOT_ASKED, True)
+            change += self._run(rows, movers, seating, order, rule, before_growing=bring_customers)
             if self.moves == moves and b == GREEDY:
                 break
         bring_customers()
         return change
 
-    def _blocks(self, members: Ints, block: Ints) -> Rows:
+    def _blocks(self, members: Ints, block: Ints) -> tuple[list[Packed], Movers]:
         order, bounds = grouped(block)
         pinned = np.zeros(len(bounds) - 1, np.bool_)
         pinned[block[self.customers.pinned[members]]] = True
         sizes = np.bincount(block, self.customers.sizes[members]).astype(np.float64)
-        return Rows(self.likelihood.blocks(members[order], bounds), sizes, pinned)
+        return packed(self.likelihood.blocks(members[order], bounds)), Movers(sizes, pinned)
 
     def merge_tables(
         self, members: Ints | None = None, passes: Sequence[float] = (GREEDY,), *, reach: Reach = "near"
@@ -148,7 +163,7 @@ class Restaurant:
 
     def reseat(self, members: Ints, targets: Ints) -> float:
         """Put members[i] at table targets[i], or leave it UNSEATED. Returns the change in log p."""
-        return reseat(self._counts, self._tables, self._rows, self.seating, members, targets)
+        return reseat(self._customer_parts, self._tables, self._movers, self.seating, members, targets)
 
     def try_each(self, proposals: Proposals, budget: float = math.inf) -> float:
         """Give each a trial, until failures have cost `budget` sweeps. Returns the change in log p."""
@@ -156,8 +171,9 @@ class Restaurant:
         likelihood, order = self.likelihood, self.random.permutation(len(proposals.bounds) - 1)
         ties = likelihood.ties or ties_by_table(self.seating)
         kept, change = try_each(
-            *(self._counts, self._tables, UNCOUPLED, self._rows, self.seating),
-            self._rule(GREEDY, "near", _ANY_TABLE, _NOT_ASKED, True),
+            *steps_of_a_trial(),
+            *(self._customer_parts, self._tables, UNCOUPLED, self._movers, self.seating),
+            self._rule(GREEDY, "near", NO_TABLES, NOT_ASKED, True),
             self._choices,
             ties,
             empty_notes(ties, likelihood.work, likelihood.evidence),
@@ -178,8 +194,8 @@ class Restaurant:
         reach = reach or self.full_reach
         unshared = None if reach == "all" else self.likelihood.unshared(self._counts, self.sizes)
         stay = np.full(self.customers.size, -math.inf) if unshared is None else unshared
-        rule = self._rule(1.0, reach if unshared is None else "near", _ANY_TABLE, stay, False)
-        self._run(self._rows, self.seating, self.by_table(self.everyone), rule)
+        rule = self._rule(1.0, reach if unshared is None else "near", NO_TABLES, stay, False)
+        self._run(self._rows, self._movers, self.seating, self.by_table(self.everyone), rule)
         return stay
 
     def shuffled(self, members: Ints) -> Ints:
@@ -194,7 +210,7 @@ class Restaurant:
         return self.random.bit_generator.random_raw() >> 1
 
     def _rule(self, b: float, reach: Reach, allowed: Ints, stay: Floats, measure: bool) -> Rule:
-        scan_up_to, standouts = _EVERY_TABLE if reach == "all" else self.likelihood.scan_up_to, _ANY_TABLE
+        scan_up_to, standouts = _EVERY_TABLE if reach == "all" else self.likelihood.scan_up_to, NO_TABLES
         if len(allowed) and not self.likelihood.separable:
             scan_up_to = 0  # its gains cost as much at each table, so only the allowed ones are listed
         elif len(self.sizes) > scan_up_to and reach != "named":
@@ -207,7 +223,8 @@ class Restaurant:
 
     def _run(
         self,
-        rows: Rows,
+        rows: list[Packed],
+        movers: Movers,
         seating: Ints,
         order: Ints,
         rule: Rule,
@@ -220,7 +237,15 @@ class Restaurant:
             if coupling and coupling.f:
                 overlaps = overlaps_with(coupling, rule.b, seating, len(self.sizes))
             position, moves, change = sweep(
-                self._counts, self._tables, overlaps, rows, seating, order, position, rule, self._choices
+                self._parts(rows),
+                self._tables,
+                overlaps,
+                movers,
+                seating,
+                order,
+                position,
+                rule,
+                self._choices,
             )
             self.moves += moves
             total += change

@@ -1,13 +1,12 @@
-"""The sweep: each row in turn, a customer or a block, chooses a table. It is compiled for each likelihood."""
-
-from typing import Any
+"""The sweep: each row in turn, a customer or a block, chooses a table. It serves every likelihood."""
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.compiling.kernels import at, inlined, kernel, whole
 from qacrp_mpi.compiling.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.data.labels import UNSEATED
-from qacrp_mpi.models import hooks
+from qacrp_mpi.models import parts as hooks
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, NO_BOUND, TRACE, Gains, add_gain
+from qacrp_mpi.models.parts import Parts
 from qacrp_mpi.search.choice import (
     UNDECIDED,
     Choices,
@@ -19,7 +18,7 @@ from qacrp_mpi.search.choice import (
     write_probability,
 )
 from qacrp_mpi.search.coupling import Overlaps, add_coupling, move_overlaps
-from qacrp_mpi.search.tables import Rows, Tables, fetch_ahead, move
+from qacrp_mpi.search.tables import Movers, Tables, fetch_ahead, move
 
 # A block's gains grow with its size, and so must its temperature, or only the smallest would ever move.
 _SOFTENING = 0.75
@@ -50,10 +49,10 @@ def _clear(gains: Gains, listed: int) -> None:
 
 @kernel
 def sweep(
-    counts: Any,
+    parts: Parts,
     tables: Tables,
     overlaps: Overlaps,
-    rows: Rows,
+    rows: Movers,
     seating: Ints,
     order: Ints,
     first: int,
@@ -72,22 +71,22 @@ def sweep(
         own = whole(seating[at(row)])
         if rows.pinned[at(row)] and len(rule.stay) == 0:
             continue
-        fetch_ahead(counts, rows, seating, order, position)
-        listed = hooks.add_gains(counts, rows.data, row, own, gains, _first_listed(gains, own, largest, rule))
+        fetch_ahead(parts, rows, seating, order, position)
+        listed = hooks.add_gains(parts, row, own, _first_listed(gains, own, largest, rule))
         if overlaps.strength:
             listed = add_coupling(overlaps, row, own, gains, listed)
-        bound = hooks.complete_gains(counts, rows.data, row, own, gains, listed)
+        bound = hooks.complete_gains(parts, row, own, gains, listed)
         size = rows.sizes[at(row)]
         who = Chooser(
             row, own, size, rule.b if size == 1 else rule.b / size**_SOFTENING, position, listed, bound
         )
         target, has_company = whole(UNDECIDED), own != UNSEATED and tables.sizes[at(own)] > size
         if unrestricted and has_company and bound.factor != NO_BOUND:
-            target = choose_quickly(counts, tables, rows, who, rule, choices)
+            target = choose_quickly(parts, tables, who, rule, choices)
         if target == UNDECIDED:
-            count, target = weigh(counts, tables, rows, who, rule, choices), own
+            count, target = weigh(parts, tables, who, rule, choices), own
             if len(rule.stay):
-                write_probability(counts, tables, rows, who, rule, choices, count)
+                write_probability(parts, tables, who, rule, choices, count)
             else:
                 target = choose(choices, count, who, rule)
         _clear(gains, listed)
@@ -103,7 +102,7 @@ def sweep(
             target = vacant
         if overlaps.strength:
             move_overlaps(overlaps, row, own, target)
-        change += move(counts, tables, rows, row, seating, target, rule.measure)
+        change += move(parts, tables, rows, row, seating, target, rule.measure)
         moves += 1
         if largest != UNSEATED and tables.sizes[target] > tables.sizes[largest]:
             largest = target

@@ -1,20 +1,20 @@
 """The prior's terms of a move, and the kernel that puts rows where they are told."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
 from qacrp_mpi.compiling.kernels import at, inlined, kernel, whole
 from qacrp_mpi.compiling.lanes import prefetch
 from qacrp_mpi.data.labels import UNSEATED
-from qacrp_mpi.models import hooks
+from qacrp_mpi.models import parts as hooks
 from qacrp_mpi.models.gamma import log_rising_given
+from qacrp_mpi.models.parts import Parts
 
 
-class Rows(NamedTuple):
+class Movers(NamedTuple):
     """What moves. A customer is a row, and so is a block of customers who move as one."""
 
-    data: Any  # the likelihood's record of them
     sizes: Floats  # (rows,) customers in each
     pinned: Bools  # (rows,) may not move
 
@@ -43,21 +43,21 @@ def joining(tables: Tables, table: int, size: float) -> float:
 
 
 @inlined
-def fetch_ahead(counts: Any, rows: Rows, seating: Ints, order: Ints, position: int) -> None:
+def fetch_ahead(parts: Parts, rows: Movers, seating: Ints, order: Ints, position: int) -> None:
     row = order[at(min(position + 4, len(order) - 1))]
     prefetch(seating, row)
     prefetch(rows.sizes, row)
     prefetch(rows.pinned, row)
-    hooks.fetch_ahead(counts, rows.data, order, position)
+    hooks.fetch_ahead(parts, order, position)
 
 
 @inlined
 def move(
-    counts: Any, tables: Tables, rows: Rows, row: int, seating: Ints, target: int, measure: bool
+    parts: Parts, tables: Tables, rows: Movers, row: int, seating: Ints, target: int, measure: bool
 ) -> float:
     """If asked to `measure`, returns the change in log p, less the term in the number of customers seated."""
     own = whole(seating[row])
-    change = hooks.move(counts, rows.data, row, own, target, measure)
+    change = hooks.move(parts, row, own, target, measure)
     for sign in range(-1, 2, 2):
         table = own if sign < 0 else target
         if table != UNSEATED:
@@ -70,12 +70,12 @@ def move(
 
 
 @kernel
-def reseat(counts: Any, tables: Tables, rows: Rows, seating: Ints, order: Ints, targets: Ints) -> float:
+def reseat(parts: Parts, tables: Tables, rows: Movers, seating: Ints, order: Ints, targets: Ints) -> float:
     """Put row order[i] at table targets[i]. Returns the change in log p."""
     change = 0.0
     for position in range(len(order)):
-        fetch_ahead(counts, rows, seating, order, position)
+        fetch_ahead(parts, rows, seating, order, position)
         row, target = whole(order[position]), whole(targets[position])
         if seating[row] != target:
-            change += move(counts, tables, rows, row, seating, target, True)
+            change += move(parts, tables, rows, row, seating, target, True)
     return change

@@ -3,25 +3,30 @@
 A trial costs what its customers cost, so that one step can make thousands.
 """
 
-from typing import Any, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
+import numba
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.compiling.addresses import address_of, call
 from qacrp_mpi.compiling.kernels import at, called, kernel, whole
 from qacrp_mpi.compiling.lanes import short_loop
 from qacrp_mpi.models.hooks import NEW_TABLE
+from qacrp_mpi.models.parts import Parts
 from qacrp_mpi.models.ties import Ties
-from qacrp_mpi.search.choice import Choices, Rule
-from qacrp_mpi.search.coupling import Overlaps
+from qacrp_mpi.search.choice import Choices, Rule, empty_choices
+from qacrp_mpi.search.coupling import UNCOUPLED, Overlaps
 from qacrp_mpi.search.sweep import sweep
-from qacrp_mpi.search.tables import Rows, Tables, reseat
+from qacrp_mpi.search.tables import Movers, Tables, reseat
 
 _FELT = 0.1  # of a column's customers; until so many have moved, the others are not told
 _DISTURBED = 0.05  # a customer thinks again when this share has moved, on average over its columns
 _ROUNDS = 9
 _HOPE = 6  # a losing trial goes on while this many rounds like the last would turn it
 _WORTH_KEEPING = 1e-6
+_SWEPT = numba.typeof((0, 0, 0.0))  # what `sweep` returns
 _ERA = 2.0**20  # each trial counts from the next multiple, so that nothing has to be cleared
 
 
@@ -69,7 +74,7 @@ def is_hopeless(change: float, evidence: float) -> bool:
 
 @called
 def _propose(
-    proposals: Proposals, number: int, rows: Rows, seating: Ints, vacant: int, notes: Notes
+    proposals: Proposals, number: int, rows: Movers, seating: Ints, vacant: int, notes: Notes
 ) -> tuple[int, float]:
     """Queue the customers that a proposal moves, with their targets. Returns their number and evidence."""
     count, evidence = whole(0), 0.0
@@ -130,12 +135,33 @@ def _wake(ties: Ties, notes: Notes, seating: Ints, movers: int, queued: int, era
     return queued
 
 
+@cache
+def steps_of_a_trial() -> tuple[int, int]:
+    """The addresses of `sweep` and `reseat`. Called by name, each would be compiled into `try_each` again."""
+    floats, ints = np.empty(0), np.empty(0, np.int32)
+    parts, tables, overlaps, rows, seating, rule, choices = map(
+        numba.typeof,
+        (
+            *(np.empty((0, 0), np.int64), Tables(floats, floats, 0.0), UNCOUPLED),
+            *(Movers(floats, np.empty(0, np.bool_)), ints, Rule(), empty_choices(0)),
+        ),
+    )
+    return (
+        address_of(
+            sweep, _SWEPT, parts, tables, overlaps, rows, seating, seating, numba.int64, rule, choices
+        ),
+        address_of(reseat, numba.float64, parts, tables, rows, seating, seating, seating),
+    )
+
+
 @kernel
 def try_each(
-    counts: Any,
+    sweep_at: int,
+    reseat_at: int,
+    parts: Parts,
     tables: Tables,
     uncoupled: Overlaps,
-    rows: Rows,
+    rows: Movers,
     seating: Ints,
     greedy: Rule,
     choices: Choices,
@@ -157,7 +183,9 @@ def try_each(
             vacant = (vacant + 1) % capacity
         movers, evidence = _propose(proposals, number, rows, seating, vacant, notes)
         touched, work = _remember(notes, seating, movers, whole(0))
-        change = reseat(counts, tables, rows, seating, notes.queue[:movers], notes.seats)
+        change = call(
+            reseat_at, numba.float64, (parts, tables, rows, seating, notes.queue[:movers], notes.seats)
+        )
         queued, era = movers, era + _ERA
         for position in range(movers):
             notes.movers[position] = notes.queue[position]
@@ -171,7 +199,9 @@ def try_each(
             for position in range(queued):
                 notes.seats[position] = seating[at(notes.queue[position])]
             queue = notes.queue[:queued]
-            gain = sweep(counts, tables, uncoupled, rows, seating, queue, whole(0), greedy, choices)[2]
+            gain = call(
+                sweep_at, _SWEPT, (parts, tables, uncoupled, rows, seating, queue, whole(0), greedy, choices)
+            )[2]
             change, work, movers = change + gain, work + more, whole(0)
             for position in range(queued):
                 notes.movers[at(movers)] = queue[position]
@@ -184,7 +214,11 @@ def try_each(
         if change > _WORTH_KEEPING:
             kept, total = kept + 1, total + change
         else:
-            reseat(counts, tables, rows, seating, notes.touched[:touched], notes.earlier)
+            call(
+                reseat_at,
+                numba.float64,
+                (parts, tables, rows, seating, notes.touched[:touched], notes.earlier),
+            )
             budget -= work
         if budget <= 0:
             break

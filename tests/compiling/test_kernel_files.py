@@ -26,6 +26,7 @@ DAMAGE = {
 def compiles(tmp_path, monkeypatch):
     """Calls the kernel as a new process would, and tells whether it had to be compiled."""
     monkeypatch.setattr(compiling, "cache_directory", lambda: tmp_path / "cache")
+    (tmp_path / "cache").mkdir()
     (tmp_path / "source.py").write_text(SOURCE)
 
     def call(number=21):
@@ -37,17 +38,17 @@ def compiles(tmp_path, monkeypatch):
     return call
 
 
-@pytest.mark.parametrize("files", ["*.nbi", "*.nbc"])
 @pytest.mark.parametrize("damage", DAMAGE)
-def test_a_damaged_file_is_made_again(damage, files, compiles, tmp_path):
-    (path,) = tmp_path.rglob(files)
+def test_a_damaged_file_is_made_again(damage, compiles, tmp_path):
+    (path,) = tmp_path.rglob("*.nbc")
     path.write_bytes(DAMAGE[damage](path.read_bytes()))
     assert [compiles(), compiles()] == [True, False]
 
 
 def test_another_kernels_code_under_this_ones_name_is_not_run(compiles, tmp_path):
+    (for_integers,) = tmp_path.rglob("*.nbc")
     assert compiles(0.25)
-    for_integers, for_floats = sorted(tmp_path.rglob("*.nbc"))
+    (for_floats,) = set(tmp_path.rglob("*.nbc")) - {for_integers}
     for_floats.write_bytes(for_integers.read_bytes())
     assert compiles(0.25)
 

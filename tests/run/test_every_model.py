@@ -17,14 +17,14 @@ from qacrp_mpi.ring import exchange
 from qacrp_mpi.run import warmup
 
 exchange.SMALL_ARRAY = exchange._WORTH_A_WINDOW = 1
-warmup.cache_directory, load, warm_up, left_out = pathlib.Path.cwd, KernelFiles.load, warmup._compile_once, []
+warmup.cache_directory, load, warm_up, left_out = pathlib.Path.cwd, KernelFiles.load, warmup._compile, []
 
-def warming(*arguments):
+def warming(*arguments, **keywords):
     KernelFiles.load = load
-    warm_up(*arguments)
-    KernelFiles.load = lambda files, key: left_out.append(files._index_name) or load(files, key)
+    warm_up(*arguments, **keywords)
+    KernelFiles.load = lambda files, key: left_out.append(files.name) or load(files, key)
 
-warmup._compile_once = warming
+warmup._compile = warming
 for name, job in json.loads(sys.argv[1]).items():
     assert main([*job, "--replicas", "3", "--sweeps", "3", "-o", f"{sys.argv[2]}/{name}"]) == 0, name
 print("left out:", left_out)
