@@ -6,7 +6,7 @@ import pickle
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, Unpack
+from typing import Any, Unpack, cast
 
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.text import counted
@@ -17,6 +17,7 @@ from qacrp_mpi.options.keywords import taking, with_keywords
 from qacrp_mpi.result import Result, as_partition
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.run.caller import Caller
+from qacrp_mpi.run.options import CheckedOptions
 
 
 @taking(Options)
@@ -68,10 +69,15 @@ def _cluster(graph: Any, given: Mapping[str, Any], ring: Ring, caller: Caller) -
     from qacrp_mpi.assessment.suspicions import suspicions
     from qacrp_mpi.run.driver import run_job
 
-    values: dict[str, Any] = {}  # stay on rank 0: a partition may be large, or impossible to send
+    options = cast(CheckedOptions, None)  # stay on rank 0: a partition may be large, or impossible to send
+
+    def check() -> None:
+        nonlocal options
+        options = _checked(graph, given, Options, caller)
+
     with contextlib.closing(ring), ring.failing_together():
-        ring.from_root(lambda: values.update(_values(graph, given, Options, caller)), also=TypeError)
-        outcome = run_job(graph, values, ring, caller)
+        ring.from_root(check, also=TypeError)
+        outcome = run_job(graph, options, ring, caller)
         if ring.size > 1:
             ring.from_root(lambda: _check_sendable(outcome))
         outcome = ring.share(outcome)
@@ -95,13 +101,11 @@ def _caller(*given: Any, progress: bool = False) -> Caller:
     return Caller(partial(with_keywords, names=paths), progress=progress)
 
 
-def _values(graph: Any, given: Mapping[str, Any], kind: type, caller: Caller) -> dict[str, Any]:
-    values = checked(given, kind)
-    caller.quiet = values["quiet"]
-    check_use(
-        given, values, caller.warn, has_graph=graph is not None, stores=values.get("output") is not None
-    )
-    return values
+def _checked(graph: Any, given: Mapping[str, Any], kind: type, caller: Caller) -> CheckedOptions:
+    options = checked(given, kind)
+    caller.quiet = options.quiet
+    check_use(given, options, caller.warn, has_graph=graph is not None, stores=options.output is not None)
+    return options
 
 
 def _check_sendable(outcome: object) -> None:
@@ -141,7 +145,7 @@ def score(graph: Any = None, labels: Any = None, **options: Unpack[ModelOptions]
         raise TypeError("score() needs the labels to score")
     caller = _caller(graph, labels, *options.values())
     with caller.attending():
-        values = _values(graph, options, ModelOptions, caller)
+        values = _checked(graph, options, ModelOptions, caller)
         return score_partition(graph, as_partition(labels), values, caller).log_prob
 
 

@@ -5,12 +5,14 @@ still tells partitions apart where the evidence is too thin for log p to prefer 
 """
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.answer.cluster_links import Cells, cluster_links, kinds_of_link
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.compiling.kernels import called, kernel, whole
 from qacrp_mpi.data.graph import Graph
 
@@ -19,11 +21,14 @@ _WALKS = 8  # from each cluster, to find those that it might join
 _TRY_ALL_UP_TO = 8  # clusters
 _FEW_PIECES, _MOST_TRIALS = 400, 20
 _TRIAL_WORK = 200_000  # links, in all the trials
+_PART = 1 << 14  # nodes or pairs
 _WORTH_MOVING = 1e-7
 _SETTLED = 1e-3  # the share of the nodes that still move
 
 
-class _Rows(NamedTuple):
+class _Links(NamedTuple):
+    """A compressed row for each node, piece or cluster."""
+
     starts: Longs
     kinds: Ints
     ends: Ints  # the node or cluster at a link's other end
@@ -48,22 +53,23 @@ class BlockFit:
     def __init__(self, graph: Graph, pinned: Bools, random: np.random.Generator) -> None:
         self._graph = graph
         self._pinned, self._random, self._kinds = pinned, random, kinds_of_link(graph)
-        self._nodes = self._rows(np.arange(len(pinned), dtype=np.int32))[1]
+        self._nodes = self._links(np.arange(len(pinned), dtype=np.int32))[1]
 
-    def _rows(self, labels: Ints) -> tuple[Cells, _Rows]:
+    def _links(self, labels: Ints) -> tuple[Cells, _Links]:
+        heed()
         count, cells = int(labels.max()) + 1, cluster_links(self._graph, labels, labels)
         kinds, ends = (part.astype(np.int32) for part in np.divmod(cells.columns, count))
         starts = np.searchsorted(cells.rows, np.arange(count + 1))
         totals = np.bincount(cells.rows, cells.counts, count).astype(np.float64)
-        return cells, _Rows(starts, kinds, ends, cells.counts, totals, int(self._graph.directed))
+        return cells, _Links(starts, kinds, ends, cells.counts, totals, int(self._graph.directed))
 
     def value(self, labels: Ints) -> float:
-        rows = self._rows(labels)[1]
+        rows = self._links(labels)[1]
         return _value(rows.counts, rows.totals)
 
     def likely_pairs(self, labels: Ints) -> Longs:
         """(n, 2) clusters that are one or two random links apart."""
-        rows = self._rows(labels)[1]
+        rows = self._links(labels)[1]
         reached = np.concatenate([[0], np.cumsum(rows.counts)])
 
         def step(clusters: Longs) -> Longs:
@@ -77,8 +83,10 @@ class BlockFit:
 
     def gains(self, labels: Ints, pairs: Longs) -> Floats:
         """Of joining each pair of clusters."""
-        rows, gains = self._rows(labels)[1], np.empty(len(pairs))
-        _join_gains(rows, pairs, np.zeros((self._kinds, len(rows.totals))), gains)
+        rows, gains = self._links(labels)[1], np.empty(len(pairs))
+        joint = np.zeros((self._kinds, len(rows.totals)))
+        for part in _parts(len(pairs)):
+            _join_gains(rows, pairs[part], joint, gains[part])
         return gains
 
     def settled(self, labels: Ints, passes: int, pieces: Ints | None = None) -> Ints:
@@ -86,7 +94,7 @@ class BlockFit:
         count = int(labels.max()) + 1
         if count * self._kinds * count > _MOST_CELLS:
             return labels
-        nodes = self._nodes if pieces is None else self._rows(pieces)[1]
+        nodes = self._nodes if pieces is None else self._links(pieces)[1]
         # Where a pass costs next to nothing, a few clusters are dealt out afresh, and may settle better.
         is_small = pieces is not None and len(nodes.totals) <= _FEW_PIECES
         trials = is_small * _TRIAL_WORK // (len(nodes.ends) + count * self._kinds * count)
@@ -102,13 +110,23 @@ class BlockFit:
                 best, places = value, trial
         return places[pieces]
 
-    def _settle(self, nodes: _Rows, labels: Ints, free: Bools, passes: int) -> float:
+    def _settle(self, nodes: _Links, labels: Ints, free: Bools, passes: int) -> float:
         blocks = _blocks(nodes, labels, int(labels.max()) + 1, self._kinds)
         for _ in range(passes):
             order = self._random.permutation(np.flatnonzero(free))
-            if _sweep(nodes, blocks, labels, order, self._random.random(len(order))) <= _SETTLED * len(order):
+            draws, moves = self._random.random(len(order)), 0
+            for part in _parts(len(order)):
+                moves += _sweep(nodes, blocks, labels, order[part], draws[part])
+            if moves <= _SETTLED * len(order):
                 break
         return _value(blocks.links, blocks.totals)
+
+
+def _parts(count: int) -> Iterator[slice]:
+    """A kernel cannot heed a stop, so it takes its work in parts."""
+    for first in range(0, count, _PART):
+        heed()
+        yield slice(first, first + _PART)
 
 
 def _value(links: Floats, totals: Floats) -> float:
@@ -116,7 +134,7 @@ def _value(links: Floats, totals: Floats) -> float:
     return float((links * np.log(links)).sum() - 2 * (totals * np.log(totals)).sum())
 
 
-def _blocks(nodes: _Rows, labels: Ints, count: int, kinds: int) -> _Blocks:
+def _blocks(nodes: _Links, labels: Ints, count: int, kinds: int) -> _Blocks:
     near = np.repeat(labels.astype(np.int64), np.diff(nodes.starts))
     links = np.bincount(
         (near * kinds + nodes.kinds) * count + labels[nodes.ends], nodes.counts, kinds * count**2
@@ -142,7 +160,7 @@ def _growth(x: float, more: float) -> float:
 
 
 @kernel
-def _join_gains(rows: _Rows, pairs: Longs, joint: Floats, gains: Floats) -> None:
+def _join_gains(rows: _Links, pairs: Longs, joint: Floats, gains: Floats) -> None:
     for index in range(len(pairs)):
         one, other = pairs[index, 0], pairs[index, 1]
         gain = -2 * (_growth(rows.totals[one], rows.totals[other]) - _x_log_x(rows.totals[other]))
@@ -158,7 +176,7 @@ def _join_gains(rows: _Rows, pairs: Longs, joint: Floats, gains: Floats) -> None
 
 
 @kernel
-def _sweep(nodes: _Rows, blocks: _Blocks, labels: Ints, order: Longs, draws: Floats) -> int:
+def _sweep(nodes: _Links, blocks: _Blocks, labels: Ints, order: Longs, draws: Floats) -> int:
     """Each node tries all clusters if they are few, else those of nodes one or two links away."""
     moves, count = 0, len(blocks.sizes)
     for position in range(len(order)):
@@ -201,7 +219,7 @@ def _sweep(nodes: _Rows, blocks: _Blocks, labels: Ints, order: Longs, draws: Flo
 
 
 @called
-def _shift(nodes: _Rows, blocks: _Blocks, node: int, used: int, cluster: int, sign: float) -> None:
+def _shift(nodes: _Links, blocks: _Blocks, node: int, used: int, cluster: int, sign: float) -> None:
     for cell in range(used):
         kind, end = blocks.cells[cell, 0], blocks.cells[cell, 1]
         if end == len(blocks.sizes):
@@ -214,7 +232,7 @@ def _shift(nodes: _Rows, blocks: _Blocks, node: int, used: int, cluster: int, si
 
 
 @called
-def _gain(nodes: _Rows, blocks: _Blocks, node: int, used: int, cluster: int) -> float:
+def _gain(nodes: _Links, blocks: _Blocks, node: int, used: int, cluster: int) -> float:
     """Of putting the node, which is in no cluster, into this one."""
     gain = -2 * _growth(blocks.totals[cluster], nodes.totals[node])
     for cell in range(used):

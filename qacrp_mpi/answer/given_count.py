@@ -9,6 +9,7 @@ from qacrp_mpi.answer.block_fit import BlockFit
 from qacrp_mpi.answer.model_fit import ModelFit
 from qacrp_mpi.base.arrays import Ints, Longs
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.labels import UNSEATED, renumbered
@@ -18,7 +19,7 @@ from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.seatings import cut
 
-Fit = BlockFit | ModelFit
+Criterion = BlockFit | ModelFit
 
 _PASSES, _LAST_PASSES = 2, 10
 _MOST_BEGINNINGS = 4
@@ -55,13 +56,14 @@ def with_count(
     tries = min(1 + problem.settings.replicas, _MOST_BEGINNINGS) if thorough else 1
     beginnings = list(islice(_beginnings(problem, best, count, random), tries))
     has_links, joins_clear_tables = len(graph.source) > 0, is_clear and count < tables
-    fit: Fit = (
+    criterion: Criterion = (
         BlockFit(graph, problem.customers.pinned, random)
         if has_links
         else ModelFit(problem, random, prior=joins_clear_tables)
     )
     chosen = max(
-        (_refined(fit, _reduced(fit, each, problem.pins, count)) for each in beginnings), key=fit.value
+        (_refined(criterion, _reduced(criterion, each, problem.pins, count)) for each in beginnings),
+        key=criterion.value,
     )
     if model.value(chosen) - baseline >= LEAST_EVIDENCE:
         chosen = renumbered(model.settled(chosen, _LAST_PASSES))
@@ -81,6 +83,7 @@ def _beginnings(problem: Problem, best: Best, count: int, random: np.random.Gene
         problem.customers, best.seating, best.alpha, best.values, int(random.integers(2**62))
     )
     while True:
+        heed()
         pieces = starts.with_pins(
             cut(best.seating, starts.fine_seating(restaurant, restaurant.everyone) + 1), problem.pins
         )
@@ -105,40 +108,41 @@ def _chopped(seating: Ints, pins: Ints, count: int, random: np.random.Generator)
     return seating
 
 
-def _reduced(fit: Fit, seating: Ints, pins: Ints, count: int) -> list[Ints]:
+def _reduced(criterion: Criterion, seating: Ints, pins: Ints, count: int) -> list[Ints]:
     """Join the tables that lose least by it, a share at a time, and let single nodes settle in between.
 
     Returns a seating for each halving of the tables, and last the one with `count`.
     """
     stages = [seating]
     while (tables := int(seating.max()) + 1) > count:
+        heed()
         pinned = np.bincount(seating[pins != UNSEATED], minlength=tables) > 0
-        pairs = _pairs(fit, seating, tables)
+        pairs = _pairs(criterion, seating, tables)
         pairs = pairs[~pinned[pairs].all(axis=1)]
-        pairs = pairs[np.argsort(-fit.gains(seating, pairs), kind="stable")]
+        pairs = pairs[np.argsort(-criterion.gains(seating, pairs), kind="stable")]
         seating = renumbered(_joined(pairs, tables, max((tables - count) // 3, 1))[seating])
-        seating = renumbered(fit.settled(seating, _PASSES))
+        seating = renumbered(criterion.settled(seating, _PASSES))
         if 2 * count <= 2 * (seating.max() + 1) <= stages[-1].max() + 1:
             stages.append(seating)
-    return [*stages, renumbered(fit.settled(seating, _LAST_PASSES))]
+    return [*stages, renumbered(criterion.settled(seating, _LAST_PASSES))]
 
 
-def _refined(fit: Fit, stages: list[Ints]) -> Ints:
+def _refined(criterion: Criterion, stages: list[Ints]) -> Ints:
     """Undo early mistakes: the tables of each stage, from coarse to fine, move as pieces."""
     seating = stages[-1]
-    if not isinstance(fit, BlockFit):
+    if not isinstance(criterion, BlockFit):
         return seating
     for pieces in [*stages[-2::-1], np.arange(len(seating), dtype=np.int32)] * 2:
-        seating = fit.settled(seating, _LAST_PASSES, cut(pieces, seating))
+        seating = criterion.settled(seating, _LAST_PASSES, cut(pieces, seating))
     return renumbered(seating)
 
 
-def _pairs(fit: Fit, seating: Ints, tables: int) -> Longs:
-    if tables <= fit.all_pairs_up_to:
+def _pairs(criterion: Criterion, seating: Ints, tables: int) -> Longs:
+    if tables <= criterion.all_pairs_up_to:
         return np.stack(np.triu_indices(tables, 1), axis=1)
     by_size = np.argsort(np.bincount(seating), kind="stable")  # so that a table like no other has a pair too
     pairs = np.sort(
-        np.concatenate([fit.likely_pairs(seating), np.stack([by_size[:-1], by_size[1:]], axis=1)])
+        np.concatenate([criterion.likely_pairs(seating), np.stack([by_size[:-1], by_size[1:]], axis=1)])
     )
     pairs = pairs[pairs[:, 0] != pairs[:, 1]]
     return np.stack(np.divmod(np.unique(pairs[:, 0] * tables + pairs[:, 1]), tables), axis=1)

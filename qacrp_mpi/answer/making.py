@@ -4,45 +4,59 @@ import numpy as np
 
 from qacrp_mpi.answer.given_count import with_count
 from qacrp_mpi.answer.levels import levels_of
+from qacrp_mpi.base.phases import heed, phase
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.labels import largest_first
 from qacrp_mpi.data.run import Answer, Best, Inputs
-from qacrp_mpi.data.weights import as_counts
 from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 
 
-def answer_for(inputs: Inputs, problem: Problem, best: Best, finished: bool) -> Answer:
+def one_cluster_log_prob(problem: Problem) -> float:
+    likelihood, sizes, _ = problem.customers
+    together = exact_joint(likelihood, np.zeros(len(sizes), np.int32), sizes)
+    return together.fit(problem.settings.alpha, likelihood.given).log_prob
+
+
+def draft_answer(problem: Problem, best: Best, baseline: float) -> Answer:
+    """What a checkpoint holds until the answer is made. It reads no data, so it takes no time."""
+    clusters = largest_first(problem.by_node(best.seating))
+    baseline = baseline if best.seating.any() else best.log_prob
+    return Answer(clusters, np.full(len(clusters), np.nan), best.log_prob, best.alpha, best.values, baseline)
+
+
+def answer_for(inputs: Inputs, problem: Problem, best: Best, baseline: float, *, finished: bool) -> Answer:
+    """The graph of the `inputs` is `as_modelled`, and `baseline` is log p of one cluster."""
     settings, graph = problem.settings, inputs.graph
-    if settings.weights == "auto":
-        graph = as_counts(graph)
     if settings.clusters is None:
-        answer = _weighed(problem, best)
+        answer = _weighed(problem, best, baseline)
     else:
         has_features = inputs.features is not None
-        chosen = with_count(
-            problem, graph, best, settings.clusters, has_features=has_features, thorough=finished
-        )
+        with phase(f"making {counted(settings.clusters, 'cluster')}"):
+            chosen = with_count(
+                problem, graph, best, settings.clusters, has_features=has_features, thorough=finished
+            )
         free = exact_joint(problem.customers.likelihood, best.seating).log_prob(best.alpha, best.values)
-        answer = _weighed(problem, chosen)._replace(
+        answer = _weighed(problem, chosen, baseline)._replace(
             free_clusters=int(best.seating.max()) + 1, free_log_prob=free
         )
-    if settings.paper or not finished:
+    if not (finished and settings.procedure.has_levels):
         return answer
-    pinned = np.zeros(len(graph.nodes), np.bool_) if inputs.fixed is None else inputs.fixed.groups >= 0
-    return answer._replace(levels=levels_of(graph, answer.clusters, pinned))
+    with phase("finding levels"):
+        heed()
+        levels = levels_of(graph, answer.clusters, problem.by_node(problem.customers.pinned))
+    return answer._replace(levels=levels)
 
 
-def _weighed(problem: Problem, best: Best) -> Answer:
+def _weighed(problem: Problem, best: Best, baseline: float) -> Answer:
     likelihood, sizes, _ = problem.customers
     restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
-    probability = restaurant.probabilities()
+    with phase("finding probabilities"):
+        heed()
+        probability = restaurant.probabilities()
     # A node with no data, of those that one customer stands for, follows the prior.
     prior = (restaurant.sizes[restaurant.seating] - 1) / (sizes.sum() - 1 + best.alpha)
     probability = problem.by_node(np.where(sizes > 1, prior, probability))
-    log_prob = baseline = exact_joint(likelihood, best.seating, sizes).log_prob(best.alpha, best.values)
-    if best.seating.any():
-        together = exact_joint(likelihood, np.zeros_like(best.seating), sizes)
-        baseline = together.fit(problem.settings.alpha, likelihood.given).log_prob
-    clusters = largest_first(problem.by_node(best.seating))
-    return Answer(clusters, probability, log_prob, best.alpha, best.values, baseline)
+    log_prob = exact_joint(likelihood, best.seating, sizes).log_prob(best.alpha, best.values)
+    return draft_answer(problem, best._replace(log_prob=log_prob), baseline)._replace(probability=probability)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.data.labels import grouped
 from qacrp_mpi.models.prior import log_prior
 from qacrp_mpi.search import steps
@@ -26,6 +27,7 @@ class ModelFit:
 
     def _restaurant(self, labels: Ints, pinned: Bools | None = None) -> Restaurant:
         """`labels` are numbered by first appearance, so they are its tables too."""
+        heed()
         customers, values = self._problem.customers, steps.scored(self._problem, labels).values
         if not self._prior:
             customers = customers._replace(sizes=customers.sizes * _WEIGHTLESS)
@@ -42,6 +44,7 @@ class ModelFit:
         for node in members[
             self._random.integers(bounds[:-1], bounds[1:], (_DRAWS, len(bounds) - 1))
         ].ravel():
+            heed()
             weights = restaurant.related(int(node))
             if weights is not None:
                 weights[labels[node]] = 0
@@ -54,6 +57,7 @@ class ModelFit:
         restaurant, (members, bounds), gains = self._restaurant(labels), grouped(labels), []
         sizes = np.diff(bounds)
         for pair in pairs.tolist():
+            heed()
             guest, host = sorted(pair, key=sizes.__getitem__)
             guests = members[bounds[guest] : bounds[guest + 1]]
             gains.append(restaurant.reseat(guests, np.full_like(guests, host)))
@@ -70,6 +74,7 @@ class ModelFit:
         restaurant = self._restaurant(labels, pinned)
         tables = np.arange(labels.max() + 1, dtype=np.int32)
         for _ in range(passes):
+            heed()
             moves = restaurant.moves
             restaurant.sweep(allowed=tables)
             if restaurant.moves - moves <= _SETTLED * len(labels):

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from qacrp_mpi.base.arrays import Longs
 
 
-class _Counts(NamedTuple):
+class _Contingency(NamedTuple):
     """The sizes of each partition's groups, and of their non-empty intersections."""
 
     first: Longs
@@ -60,13 +60,13 @@ def adjusted_mutual_information(a: ArrayLike, b: ArrayLike) -> float:
     return (counts.mutual_information - expected) / (counts.mean_entropy - expected)
 
 
-def _count(a: ArrayLike, b: ArrayLike) -> _Counts:
+def _count(a: ArrayLike, b: ArrayLike) -> _Contingency:
     if np.ndim(a) != 1 or np.shape(a) != np.shape(b):
         raise ValueError(f"need two labellings of the same nodes, got shapes {np.shape(a)} and {np.shape(b)}")
     _, in_first, first = np.unique(np.asarray(a), return_inverse=True, return_counts=True)
     _, in_second, second = np.unique(np.asarray(b), return_inverse=True, return_counts=True)
     _, joint = np.unique(in_first.astype(np.int64) * len(second) + in_second, return_counts=True)
-    return _Counts(first, second, joint)
+    return _Contingency(first, second, joint)
 
 
 def _entropy(sizes: Longs) -> float:

@@ -34,7 +34,7 @@ class Consensus(NamedTuple):
 def compare_replicas(run: Run, most_replicas: int = COMPARED_IN_REPORT) -> Consensus | None:
     """None when there is nothing to compare."""
     replicas = run.progress.replicas
-    if len(replicas) < 2 or run.settings.method == "beam" or is_starting(run):
+    if len(replicas) < 2 or run.settings.procedure.beam or is_starting(run):
         return None
     # A node without data falls anywhere, which is no disagreement about the network.
     nodes = np.flatnonzero(~without_data(run))

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information, normalized_mutual_information
+from qacrp_mpi.assessment.cohesion import modularity
 from qacrp_mpi.assessment.replicas import without_data
-from qacrp_mpi.assessment.suspicions import suspicions
+from qacrp_mpi.assessment.suspicions import advice, suspicions
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.run import LEARNED_RANGE, Run
@@ -18,7 +19,14 @@ _COLUMN_NOUNS = {"numbers": "numeric", "categories": "categorical", "counts": "c
 
 def summarise(run: Run) -> dict[str, Any]:
     """The content of summary.json. It is strict JSON: a figure that is not finite is None."""
-    return _figures(run) | {"warnings": suspicions(run)}
+    summary = _figures(run)
+    if not _is_table(run):
+        summary["modularity"] = modularity(run.graph, run.answer.clusters)
+    return summary | {"warnings": suspicions(run), "advice": advice(run)}
+
+
+def _is_table(run: Run) -> bool:
+    return run.features is not None and not len(run.graph.source)
 
 
 def _figures(run: Run) -> dict[str, Any]:
@@ -38,7 +46,7 @@ def _figures(run: Run) -> dict[str, Any]:
         "one_cluster_log_prob": _finite(answer.one_cluster_log_prob),
         "alpha": _finite(answer.alpha),
         "tau": _finite(answer.values.get("tau")),
-        "model": settings.model,
+        "model": "mixture" if _is_table(run) else settings.model,  # `--model` is that of the links
         "parameters": {name: _finite(value) for name, value in answer.values.items()},
         "method": settings.method,
         "paper": bool(settings.paper),
@@ -95,9 +103,11 @@ def link_noun(run: Run) -> str:
 def stopping_point(run: Run) -> str:
     """Where an unfinished run stopped, as words that follow "stopped"."""
     done = len(run.progress.history)
+    if run.progress.searched:
+        return "after the search, while the answer was being made"
     if done:
         return f"after {done:,} of {counted(run.settings.sweeps, 'sweep')}"
-    return "during the beam search" if run.settings.method == "beam" else "before the first sweep"
+    return "during the beam search" if run.settings.procedure.beam else "before the first sweep"
 
 
 def describe(run: Run) -> str:
@@ -108,7 +118,10 @@ def describe(run: Run) -> str:
     lines = [_headline(summary), *(f"  {name:{width}}  {value}" for name, value in rows.items())]
     if not summary["finished"]:
         lines.append(f"Stopped early, {stopping_point(run)}: this is the best answer so far.")
-    return "\n".join(lines)
+    if run.answer.is_draft:
+        lacks = "" if run.settings.clusters is None else ", and not the number of clusters that was asked for"
+        lines.append(f"It has no probabilities yet{lacks}.")
+    return "\n".join([*lines, *advice(run)])
 
 
 def _headline(summary: dict[str, Any]) -> str:
@@ -123,9 +136,10 @@ def _headline(summary: dict[str, Any]) -> str:
 
 def _answer_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
     answer, sizes = run.answer, np.bincount(run.answer.clusters)
-    rows = {"sizes": _listing([f"{size:,}" for size in sizes[:_MOST_LISTED]], len(sizes))}
+    # In a list, a comma parts the numbers and so cannot group their digits.
+    rows = {"sizes": _listing([str(size) for size in sizes[:_MOST_LISTED]], len(sizes))}
     if answer.levels:
-        rows["levels"] = ", ".join(f"{count:,}" for count in summary["levels"]) + " clusters"
+        rows["levels"] = ", ".join(map(str, summary["levels"])) + " clusters"
     rows["log p"] = f"{answer.log_prob:z,.3f}"
     if len(sizes) > 1:
         rows["log p"] += f" ({_compared(answer.log_prob - answer.one_cluster_log_prob, 'one cluster')})"
@@ -146,7 +160,7 @@ def _compared(gain: float, other: str) -> str:
 
 def _model_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
     settings, rows = run.settings, {}
-    if settings.model != "mixture" and summary["edges"]:
+    if summary["model"] != "mixture" and summary["edges"]:
         rows["model"] = settings.model
     if columns := summary.get("features"):
         kinds = [counted(count, f"{_COLUMN_NOUNS[kind]} column") for kind, count in columns.items() if count]

@@ -2,12 +2,22 @@
 
 import numpy as np
 
+from qacrp_mpi.assessment.cohesion import with_stray_members
 from qacrp_mpi.assessment.replicas import APART, compare_replicas, without_data
 from qacrp_mpi.base.arrays import Longs
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import COMPARED_IN_SUMMARY, LEAST_EVIDENCE, Run
 
 _MOST_CLUSTERS_PER_NODE = 0.5
+_TINY_ROWS, _TINY_SHARE = (
+    (2, 10),
+    0.01,
+)  # a tiny cluster has up to that share of the rows, within those bounds
+_MANY_TINY = 10  # clusters
+_FOR_COMMUNITIES = (
+    "The mixture groups nodes that link to the same others, whether or not they link to each other; "
+    "for groups that link among themselves, try --model communities."
+)
 
 
 def suspicions(run: Run) -> list[str]:
@@ -21,7 +31,40 @@ def suspicions(run: Run) -> list[str]:
     degenerate = _one_cluster(run) if len(sizes) == 1 else _nodes_alone(run, sizes)
     if degenerate or len(sizes) == 1:  # the other warnings would only follow from it
         return [degenerate] if degenerate else []
-    return [text for text in (_little_evidence(run), _disagreement(run)) if text]
+    return [text for text in (_little_evidence(run), _tiny_clusters(run, sizes), _disagreement(run)) if text]
+
+
+def advice(run: Run) -> list[str]:
+    """On an answer that is sound, but perhaps not of the kind that was wanted."""
+    if not (run.progress.finished and _may_want_communities(run)):
+        return []
+    sizes = np.bincount(run.answer.clusters[has_data := ~without_data(run)])
+    groups = np.flatnonzero(sizes > 1)
+    scattered = np.isin(groups, with_stray_members(run.graph, run.answer.clusters, has_data))
+    if len(groups) < 2 or scattered.mean() <= 0.5:
+        return []
+    return [f"Most clusters are not connected inside, as with sides or roles. {_FOR_COMMUNITIES}"]
+
+
+def _may_want_communities(run: Run) -> bool:
+    return run.settings.model == "mixture" and len(run.graph.source) > 0
+
+
+def _tiny_clusters(run: Run, sizes: Longs) -> str | None:
+    """Only in a table: a network's small components and cliques are rightly small clusters."""
+    largest = int(np.clip(_TINY_SHARE * sizes.sum(), *_TINY_ROWS))
+    tiny = int(np.count_nonzero(sizes <= largest))
+    if len(run.graph.source) or run.settings.clusters is not None or tiny < max(_MANY_TINY, len(sizes) / 2):
+        return None
+    steps = [
+        *["a coarser level"] * bool(run.answer.levels),
+        "--clusters K for a number of your choice",
+        "--feature-kinds to ignore columns that are noise or nearly ids",
+    ]
+    return (
+        f"Many clusters are tiny: {tiny:,} of the {len(sizes):,} have at most {largest} rows, so they are "
+        f"more likely outliers or rare values than groups. {_to_try(steps)}"
+    )
 
 
 def _nodes_alone(run: Run, sizes: Longs) -> str | None:
@@ -35,7 +78,7 @@ def _nodes_alone(run: Run, sizes: Longs) -> str | None:
     ]
     return (
         f"Nearly every node is alone or in a tiny cluster: there are {counted(len(sizes), 'cluster')} "
-        f"for {counted(int(sizes.sum()), 'node')}. {_advice(steps)}"
+        f"for {counted(int(sizes.sum()), 'node')}. {_to_try(steps)}"
     )
 
 
@@ -45,7 +88,9 @@ def _one_cluster(run: Run) -> str | None:
     steps = [*_search_steps(run), "--clusters K to divide them all the same"]
     return (
         f"The nodes are all in one cluster: no division was found that explains {data_noun(run)} better. "
-        f"There may be no groups, or too little data to show them. {_advice(steps)}"
+        f"There may be no groups, or too little data to show them. {_to_try(steps)}"
+        + f" {_FOR_COMMUNITIES}"
+        * _may_want_communities(run)
     )
 
 
@@ -62,7 +107,7 @@ def _little_evidence(run: Run) -> str | None:
     margin = f"only {gain:,.1f} above" if gain >= 0 else f"{-gain:,.1f} below"
     return (
         f"There is little evidence for these clusters: log p is {margin} that of one cluster, "
-        f"so they may be chance. {_advice(steps)}"
+        f"so they may be chance. {_to_try(steps)}" + f" {_FOR_COMMUNITIES}" * _may_want_communities(run)
     )
 
 
@@ -77,13 +122,13 @@ def _disagreement(run: Run) -> str | None:
         return None
     steps = [
         *["a run without --paper"] * settings.paper,
-        *["--method qa"] * (settings.method != "qa"),
+        *["--method qa"] * (not settings.procedure.coupled),
         f"--sweeps {max(4 * settings.sweeps, 30)}",
         f"--seed {settings.seed + 1} to see which clusters come back",
     ]
     return (
         "The replicas disagree widely, so the search has not settled, or very different partitions fit "
-        f"about equally well. {_advice(steps)}"
+        f"about equally well. {_to_try(steps)}"
     )
 
 
@@ -116,5 +161,5 @@ def _search_steps(run: Run) -> list[str]:
     ]
 
 
-def _advice(steps: list[str]) -> str:
+def _to_try(steps: list[str]) -> str:
     return f"Try {'; or '.join(steps)}."

@@ -4,6 +4,7 @@ import math
 import os
 import shlex
 import subprocess
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from qacrp_mpi.data.run import Run
 from qacrp_mpi.options import ModelOptions, Options, checked
 from qacrp_mpi.options.combinations import check_use
 from qacrp_mpi.ring.exchange import Ring
+from qacrp_mpi.run.options import CheckedOptions
 
 
 def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
@@ -22,23 +24,23 @@ def cluster(values: dict[str, Any], ring: Ring, console: Console) -> bool:
 
     from qacrp_mpi.run.driver import run_job
 
-    if source is None and options["features"] is None and ring.rank == 0:
+    if source is None and options.features is None and ring.rank == 0:
         from qacrp_mpi.data.planted import example
 
         source, planted = example()
-        options["truth"] = options["truth"] or planted
-    with console.hushed(options["quiet"]):
+        options = replace(options, truth=options.truth or planted)
+    with console.hushed(options.quiet):
         outcome: Any = run_job(source, options, ring, console, always_store=True)
     return ring.from_root(lambda: _tell(outcome[0], outcome[1], options, console))
 
 
-def _checked(values: dict[str, Any], kind: type, graph: str | None, console: Console) -> dict[str, Any]:
+def _checked(values: dict[str, Any], kind: type, graph: str | None, console: Console) -> CheckedOptions:
     options = checked(values, kind)
     check_use(values, options, console.warn, has_graph=graph is not None, stores=True)
     return options
 
 
-def _tell(run: Run, directory: Path, options: dict[str, Any], console: Console) -> bool:
+def _tell(run: Run, directory: Path, options: CheckedOptions, console: Console) -> bool:
     from qacrp_mpi.assessment.summary import describe
     from qacrp_mpi.assessment.suspicions import suspicions
 
@@ -46,9 +48,9 @@ def _tell(run: Run, directory: Path, options: dict[str, Any], console: Console) 
     for text in suspicions(run):
         console.warn(text)
     if not run.progress.finished:
-        limited = options["time_limit"] < math.inf
+        limited = options.time_limit < math.inf
         reason = console.stop_reason or ("the time limit" if limited else "a signal to another rank")
-        change = "without --overwrite and with" if options["overwrite"] else "with"
+        change = "without --overwrite and with" if options.overwrite else "with"
         console.say(f"Stopped by {reason}. To go on, repeat the command {change}: --resume -o {folder}")
     console.answer(f"{describe(run)}\nResults are in {folder}. For pictures: qacrp report {folder}")
     return run.progress.finished
@@ -65,7 +67,7 @@ def score(values: dict[str, Any], console: Console) -> None:
 
     graph, clusters = values.pop("graph"), values.pop("clusters")
     options = _checked(values, ModelOptions, graph, console)
-    with console.hushed(options["quiet"]):
+    with console.hushed(options.quiet):
         fit = score_partition(graph, clusters, options, console)
         behind = {"alpha": fit.alpha, **fit.values}
         flags = " ".join(f"{flag(name)} {value!r}" for name, value in behind.items() if name in values)

@@ -41,6 +41,10 @@ class Console(Observer):
         if not self.quiet:
             self._meter.step(sweeps_done, sweeps, log_prob, clusters)
 
+    def phase(self, name: str) -> None:
+        if not self.quiet:
+            self._meter.phase(name)
+
     def answer(self, text: str) -> None:
         """Print a command's result on standard output."""
         self._meter.clear()

@@ -57,7 +57,7 @@ class StoppableConsole(Console):
             if self._is_reading:
                 self._limit_reading()
             hint = " Press Ctrl-C again to quit at once." if by_keyboard else ""
-            self.note(f"Stopping after the step under way.{hint}")
+            self.note(f"Stopping with a checkpoint.{hint}")
         elif by_keyboard and time.monotonic() > self._asked_at + _ECHO:
             self.note("Quit. Any checkpoint written before is whole.")
             os._exit(1)  # an exception would wait for the threads that are still in a kernel

@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph, Partition
+from qacrp_mpi.data.methods import Procedure, procedure_of
 
 Auto = Literal["auto"]
 Values = Mapping[str, float]  # a likelihood's own, by name
@@ -35,6 +36,10 @@ class Settings:
     given: Mapping[str, float | Auto]  # those of the model's values that have an option
     weights: str | None = None
     clusters: int | None = None
+
+    @property
+    def procedure(self) -> Procedure:
+        return procedure_of(self.method, self.paper)
 
 
 class Inputs(NamedTuple):
@@ -102,14 +107,15 @@ class Progress:
     best: Best
     gamma0: float | None = None  # known once the start is over, and only where replicas are coupled
     history: Sequence[SweepRecord] = ()
-    finished: bool = False
+    finished: bool = False  # the answer has been made too
+    searched: bool = False  # `best` is final
 
 
 class Answer(NamedTuple):
     """The best seating so far, in the user's terms."""
 
     clusters: Ints  # (N,) from 0, largest first
-    probability: Floats  # (N,) of the node's cluster, given everyone else's
+    probability: Floats  # (N,) of the node's cluster, given everyone else's; NaN in a draft
     log_prob: float
     alpha: float
     values: Values
@@ -119,6 +125,11 @@ class Answer(NamedTuple):
     levels: tuple[Ints, ...] = ()  # (N,) each, ever coarser; each joins whole clusters of the one before
     free_clusters: int | None = None  # of the search's own best, where the number of clusters was given
     free_log_prob: float | None = None
+
+    @property
+    def is_draft(self) -> bool:
+        """Whether it is the search's best as it stands: no probabilities, levels or given count."""
+        return math.isnan(self.probability[0])
 
 
 @dataclass(frozen=True, eq=False)

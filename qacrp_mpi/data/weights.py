@@ -1,7 +1,6 @@
 """`--weights auto`: from weights in any unit to weights that behave as counts of links."""
 
 import math
-import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -15,8 +14,10 @@ _CLEARER = 1.08  # chance moves the clarity of a few hundred nodes by less
 _POWER_STEPS = 20
 _UNITS = 4  # at least, in the mean weight and in its noise
 
-# The likelihood, the levels and a given number of clusters each ask for them.
-_known: weakref.WeakKeyDictionary[Graph, Floats | None] = weakref.WeakKeyDictionary()
+
+def as_modelled(graph: Graph, weights: str | None) -> Graph:
+    """The graph that the likelihood, the levels and a given count read, under that `--weights`."""
+    return as_counts(graph) if weights == "auto" else graph
 
 
 def as_counts(graph: Graph) -> Graph:
@@ -27,9 +28,7 @@ def as_counts(graph: Graph) -> Graph:
     """
     if graph.weight is None or not len(graph.weight):
         return graph
-    if graph not in _known:
-        _known[graph] = _counts(graph, _centred(graph, np.log(graph.weight)))
-    return replace(graph, weight=_known[graph])
+    return replace(graph, weight=_counts(graph, _centred(graph, np.log(graph.weight))))
 
 
 def _counts(graph: Graph, logs: Floats) -> Floats | None:

@@ -28,7 +28,10 @@ MODELS = {
 
 
 def likelihood_for(graph: "Graph", features: "Features | None", settings: "Settings") -> "Likelihood":
-    """The links under the chosen model, times the features. Features without an edge are a plain table."""
+    """The links under the chosen model, times the features. Features without an edge are a plain table.
+
+    The graph is `as_modelled`: its weights count links.
+    """
     if features is None or not features.kinds:
         return _of_links(graph, settings)
     from qacrp_mpi.models.features.likelihood import with_features
@@ -37,8 +40,4 @@ def likelihood_for(graph: "Graph", features: "Features | None", settings: "Setti
 
 
 def _of_links(graph: "Graph", settings: "Settings") -> "Likelihood":
-    from qacrp_mpi.data.weights import as_counts
-
-    if settings.weights == "auto":
-        graph = as_counts(graph)
     return import_module(f"qacrp_mpi.models.{MODELS[settings.model].module}").of_graph(graph, settings)

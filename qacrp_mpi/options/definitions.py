@@ -7,6 +7,7 @@ from datetime import timedelta
 from functools import cache
 from typing import Annotated, Any, Literal, NamedTuple, TypedDict, get_type_hints
 
+from qacrp_mpi.data.methods import METHODS
 from qacrp_mpi.models.registry import MODELS
 from qacrp_mpi.options.checks import Check, a_name, a_path, anything, duration, number, one_of, switch, whole
 from qacrp_mpi.reading.format_names import FORMATS
@@ -19,6 +20,17 @@ class Option(NamedTuple):
     metavar: str | None = None  # None for a switch
     default: Any = None
     in_python: str = ""  # the help, where a keyword takes or does more than its flag
+
+
+def _weights(value: Any) -> str:
+    """Other libraries take an attribute's name here."""
+    try:
+        return str(one_of("auto", "counts")(value))
+    except ValueError:
+        raise ValueError(
+            "auto or counts (--weights auto finds the weight column or attribute itself, "
+            "and --columns names another)"
+        ) from None
 
 
 _HYPERPARAMETER = number(1e-12, 1e12, auto=True)
@@ -37,7 +49,7 @@ class ModelOptions(TypedDict, total=False):
         "graph", "use the weight column or attribute as link counts", switch, default=False)]
     weights: Annotated[Literal["auto", "counts"] | None, Option(
         "graph", "use the weights: auto takes any unit, and counts is --weighted (default: no weights)",
-        one_of("auto", "counts"), "auto|counts")]
+        _weights, "auto|counts")]
     count_repeats: Annotated[bool, Option(
         "graph", "weigh an edge by the number of its rows", switch, default=False)]
     relation: Annotated[str | None, Option(
@@ -92,7 +104,7 @@ class Options(ModelOptions, total=False):
         "search", "exactly this many clusters (default: found)", whole(1, 2**31 - 1), "K")]
     method: Annotated[Literal["qa", "sa", "gibbs", "beam"], Option(
         "search", "quantum annealing; the same without contact between replicas; Gibbs sampling; beam search "
-        "(default: qa)", one_of("qa", "sa", "gibbs", "beam"), "qa|sa|gibbs|beam", "qa")]
+        "(default: qa)", one_of(*METHODS), "|".join(METHODS), "qa")]
     seed: Annotated[int, Option(
         "search", "the seed of all randomness (default: 0)", whole(0, 2**63 - 1), "S", 0)]
     replicas: Annotated[int | None, Option(
@@ -102,7 +114,8 @@ class Options(ModelOptions, total=False):
         "search", "more sweeps search longer (default: 8; 30 with --paper)",
         whole(0, 10**7), "T")]
     threads: Annotated[int | None, Option(
-        "search", "threads for the replicas of a process (default: the usable cores; 1 on many ranks)",
+        "search", "threads of each process; those beyond its replicas share one replica's work (default: "
+        "under SLURM, the cores of a task; else the usable cores, or 1 on many ranks)",
         whole(1, 4096), "N")]
     schedule: Annotated[Literal["sqrt", "log", "linear"], Option(
         "search", "the inverse temperature of sweep t is B√t, B ln(1+t) or Bt (default: sqrt)",

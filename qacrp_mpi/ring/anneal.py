@@ -8,9 +8,10 @@ from functools import partial
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.phases import Halted, phase, unless_halted
 from qacrp_mpi.data.run import Best, Progress, Replica, SweepRecord
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.ring.threads import Halted, Step, StepRunner
+from qacrp_mpi.ring.threads import Step, StepRunner
 from qacrp_mpi.search import schedules, seatings, starts, steps
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.problem import Problem
@@ -23,6 +24,7 @@ class Annealer:
     ) -> None:
         self._problem, self._ring, self._threads, self._halt = problem, ring, threads, halt
         self._settings, self._count = problem.settings, problem.settings.replicas
+        self._procedure = problem.settings.procedure
 
     def beginning(self) -> Progress:
         problem = self._problem
@@ -31,7 +33,12 @@ class Annealer:
         return Progress(replicas, steps.scored(problem, together if problem.init is None else problem.init))
 
     def run(self, progress: Progress) -> Iterator[Progress]:
-        """Yield this rank's view of the search after each step, until it is finished."""
+        """Yield this rank's view of the search after each step, until its best is final.
+
+        Raises `Halted` on every rank at once, if one was told to stop during a step.
+        """
+        if progress.searched:
+            return
         with closing(StepRunner(self._problem, self._ring, self._threads, self._halt)) as runner:
             yield from self._anneal(progress, runner)
 
@@ -59,22 +66,22 @@ class Annealer:
             replicas = [outcome.replica for outcome in outcomes]
             neighbours = self._exchange(replicas)
             # A sampler's answer is a seating held after a sweep, never the start.
-            best = self._best(outcomes, None if problem.only_samples and t == 1 else best)
+            best = self._best(outcomes, None if self._procedure.only_samples and t == 1 else best)
             history = [*history, self._record(outcomes, neighbours, best, *self._schedule(t, gamma0))]
             yield Progress(replicas, best, gamma0, history)
 
-        final = self._ring.from_root(partial(self._finish, best))
+        final = self._ring.from_root(partial(unless_halted, self._halt, partial(self._finish, best)))
         if final is None:
             raise Halted
-        yield Progress(replicas, final, gamma0, history, finished=True)
+        yield Progress(replicas, final, gamma0, history, searched=True)
 
     def _schedule(self, t: int, gamma0: float | None) -> tuple[float, float]:
         """b and f of sweep t."""
         settings = self._settings
         b = (
-            1.0
-            if settings.method == "gibbs"
-            else schedules.inverse_temperature(settings.schedule, settings.beta0, t)
+            schedules.inverse_temperature(settings.schedule, settings.beta0, t)
+            if self._procedure.cools
+            else 1.0
         )
         return b, schedules.coupling(gamma0, t, settings.sweeps) if gamma0 else 0.0
 
@@ -109,7 +116,7 @@ class Annealer:
 
     def _partner_distance(self, t: int) -> int:
         """0 where replicas have no partners."""
-        in_contact = self._settings.method == "qa" and self._count > 1 and not self._problem.only_samples
+        in_contact = self._procedure.has_partners and self._count > 1
         return schedules.partner_distance(t, self._count) if in_contact else 0
 
     def _partners(self, replicas: Sequence[Replica], t: int) -> Sequence[Replica | None]:
@@ -122,18 +129,22 @@ class Annealer:
     def _gamma0(self, seating: Ints) -> float | None:
         """None where replicas have no contact."""
         settings = self._settings
-        if settings.method != "qa" or self._count == 1:
+        if not self._procedure.coupled or self._count == 1:
             return None
         if settings.gamma0 != "auto":
             return settings.gamma0
-        if settings.paper:
+        if self._procedure.random_start:
             return schedules.gamma0_from_graph(len(seating))
         return schedules.gamma0_from_seating(seating)
 
-    def _finish(self, best: Best) -> Best | None:
-        if self._settings.method == "beam":
-            return steps.beam(self._problem, best, self._halt)
-        return best if self._problem.only_samples else steps.finish(self._problem, best)
+    def _finish(self, best: Best) -> Best:
+        if self._procedure.beam:
+            with phase("searching with a beam"):
+                return steps.beam(self._problem, best)
+        if self._procedure.only_samples:
+            return best
+        with phase("finishing the search"):
+            return steps.finish(self._problem, best)
 
     def _gather(self, rows: Sequence[Sequence[float]], width: int) -> Floats:
         return self._ring.gather(self._count, np.array(rows, np.float64).reshape(-1, width))

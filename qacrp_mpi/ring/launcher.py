@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.system import usable_cores
 
 # The innermost launcher comes first: mpiexec starts its own daemons with srun.
 _TASKS_AND_RANK = (
@@ -56,6 +57,14 @@ def _launch() -> tuple[int | None, int]:
 def launched_rank() -> int:
     """This process's rank by the launcher's word, for speaking once when MPI is not up."""
     return _launch()[1]
+
+
+def default_threads(ranks: int) -> int:
+    """The cores of a SLURM task; elsewhere, all usable cores for a lone process and one for each of many."""
+    if not (cores := _number_in("SLURM_CPUS_PER_TASK")):
+        return usable_cores() if ranks == 1 else 1
+    ranks_per_task = -(-ranks // (_number_in("SLURM_NTASKS") or ranks))  # mpiexec may start several in one
+    return max(min(cores // ranks_per_task, usable_cores()), 1)
 
 
 def refuse_forwarded_input(paths: Iterable[str]) -> None:

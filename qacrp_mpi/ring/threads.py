@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from qacrp_mpi.base.phases import Halted, unless_halted
 from qacrp_mpi.data.run import Replica
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.search.problem import Problem
@@ -14,10 +15,6 @@ Step = Callable[[], Outcome]
 Ahead = Callable[[Sequence[Replica]], Mapping[int, Step]]  # from this rank's replicas to some next steps
 
 _THREADS_FROM = 20_000  # links; on a smaller graph threads spend their time passing the GIL around
-
-
-class Halted(Exception):
-    """Raised on every rank at once when one was told to stop. The step under way is dropped."""
 
 
 def _keep_freed_memory() -> None:
@@ -60,4 +57,4 @@ class StepRunner:
                 self._begun[position] = self._pool.submit(self._unless_halted, steps[position])
 
     def _unless_halted(self, step: Step) -> Outcome | None:
-        return None if self._halt() else step()
+        return unless_halted(self._halt, step)

@@ -35,6 +35,15 @@ class Caller(Observer):
                 self._meter.clear()
                 _show(text + "\n")
 
+    def announce(self, text: str) -> None:
+        self.note(text)
+        if self._meter is None and not self.quiet:
+            _show(text + "\n")
+
+    def phase(self, name: str) -> None:
+        if self._meter is not None and not self.quiet:
+            self._meter.phase(name)
+
     def warn(self, text: str) -> None:
         if self._held is not None:
             return self._held.append(text)

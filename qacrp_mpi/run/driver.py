@@ -3,18 +3,18 @@
 import contextlib
 import math
 import time
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
-from qacrp_mpi.base.system import usable_cores
+from qacrp_mpi.base.phases import Halted, phase, showing_phases
 from qacrp_mpi.data.run import Progress, Run
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
-from qacrp_mpi.ring.threads import Halted
+from qacrp_mpi.ring.launcher import default_threads
 from qacrp_mpi.run.observer import Observer
+from qacrp_mpi.run.options import CheckedOptions
 from qacrp_mpi.run.warmup import compile_kernels
 from qacrp_mpi.search.problem import Problem
 
@@ -23,20 +23,20 @@ if TYPE_CHECKING:
 
 
 def run_job(
-    source: Any, options: Mapping[str, Any], ring: Ring, observer: Observer, *, always_store: bool = False
+    source: Any, options: CheckedOptions, ring: Ring, observer: Observer, *, always_store: bool = False
 ) -> tuple[Run, Path | None] | None:
     """Returns the run and its directory on rank 0, whose `source` and `options` count, and None elsewhere.
 
     The run holds the seatings that a report compares, or with `always_store` only the summary's.
     """
-    with ring.failing_together():
+    with ring.failing_together(), showing_phases(str if ring.rank else observer.phase):
         return _Job(options, ring, observer).run(source, always_store)
 
 
 class _Job:
     _root: "RootRank"  # on rank 0 only
 
-    def __init__(self, options: Mapping[str, Any], ring: Ring, observer: Observer) -> None:
+    def __init__(self, options: CheckedOptions, ring: Ring, observer: Observer) -> None:
         self._options, self._ring, self._observer = options, ring, observer
         self._time_limit = math.inf  # a resumption sets it after its first step, so that it gets somewhere
         self._stored_at = self._stepped_at = time.monotonic()
@@ -67,28 +67,36 @@ class _Job:
 
     def _search(self, problem: Problem) -> None:
         ring, settings, count = self._ring, problem.settings, problem.settings.replicas
-        threads, time_limit = ring.from_root(lambda: (self._options["threads"], self._options["time_limit"]))
-        annealer = Annealer(problem, ring, threads or (usable_cores() if ring.size == 1 else 1), self._halt)
+        threads, time_limit = ring.from_root(lambda: (self._options.threads, self._options.time_limit))
+        annealer = Annealer(problem, ring, threads or default_threads(ring.size), self._halt)
         resumed = self._resumed(problem)
-        if resumed is None and settings.method == "beam":  # its first step may be the whole search
+        # A limit that has passed already asks for one step, unless that may be the whole search.
+        if resumed is None and (settings.procedure.beam or self._spent() < time_limit):
             self._time_limit = time_limit
-        progress = unfinished = resumed or annealer.beginning()
-        self._stepped_at = time.monotonic()
+        with phase("starting"):
+            progress = resumed or annealer.beginning()
+        self._stepped_at, is_stored = time.monotonic(), False
         try:
             with contextlib.suppress(Halted):
-                for progress in annealer.run(unfinished):
-                    if progress.finished:
+                for progress in annealer.run(progress):  # noqa: B020
+                    self._time_limit = time_limit
+                    if progress.searched:
                         break
-                    unfinished, self._time_limit = progress, time_limit
                     verdict = ring.from_root(partial(self._verdict, progress, settings.sweeps))
                     if verdict == "stop":
                         break
                     if verdict == "checkpoint":
                         self._store(progress, count, last=False)
-            self._store(progress, count)
+            # The checkpoint comes first, so that nothing which befalls the answer can lose the search.
+            with phase("keeping the search"):
+                self._store(progress, count)
+            is_stored = True
+            ring.from_root(lambda: self._root.conclude(self._halt))
         except KeyboardInterrupt:
             if ring.size == 1 and self._root.path is not None:
-                self._store(unfinished, count)  # a finished run's answer may be what took too long
+                if not is_stored:
+                    self._store(progress, count)
+                    self._root.conclude(lambda: True)
                 self._root.publish()
             raise
 
@@ -106,9 +114,12 @@ class _Job:
         )
 
     def _halt(self, next_step: float = 0.0) -> bool:
-        """Whether to stop: on request, or to leave time for the last checkpoint and the result files."""
-        spent, reserve = time.monotonic() - self._observer.began, 0.3 + 3 * self._longest_store
-        return self._observer.stop_reason is not None or spent + next_step + reserve > self._time_limit
+        """Whether to stop: on request, or because the time is up."""
+        return self._observer.stop_reason is not None or self._spent() + next_step > self._time_limit
+
+    def _spent(self) -> float:
+        """Seconds so far, and those set aside for the last checkpoint and the result files."""
+        return time.monotonic() - self._observer.began + 0.3 + 3 * self._longest_store
 
     def _verdict(self, progress: Progress, sweeps: int) -> str:
         """Rank 0's clock decides for all."""
@@ -117,7 +128,7 @@ class _Job:
         step, self._stepped_at = now - self._stepped_at, now
         if self._halt(step):
             return "stop"
-        due = now - self._stored_at >= self._options["checkpoint_every"]
+        due = now - self._stored_at >= self._options.checkpoint_every
         return "checkpoint" if due and self._root.path is not None else "go on"
 
     def _store(self, progress: Progress, count: int, last: bool = True) -> None:

@@ -19,6 +19,13 @@ class Observer:
         """What may make the answer a wrong one."""
         self.note(text)
 
+    def announce(self, text: str) -> None:
+        """Why there will be a long wait. It reaches even those who do not follow the notes."""
+        self.note(text)
+
+    def phase(self, name: str) -> None:
+        """What is under way outside the sweeps. It is told again and again while that lasts."""
+
     def reading(self) -> contextlib.AbstractContextManager[None]:
         """Surrounds the reading of the inputs, which a KeyboardInterrupt may end with nothing to lose."""
         return contextlib.nullcontext()

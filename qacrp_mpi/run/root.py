@@ -2,47 +2,48 @@
 
 import time
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from qacrp_mpi.answer.making import answer_for
+from qacrp_mpi.answer.making import answer_for, draft_answer, one_cluster_log_prob
 from qacrp_mpi.assessment.summary import summarise
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.phases import phase, showing_phases, unless_halted
 from qacrp_mpi.base.version import VERSION
 from qacrp_mpi.data.graph import PARTITION_ROLES
 from qacrp_mpi.data.run import (
     COMPARED_IN_REPORT,
     COMPARED_IN_SUMMARY,
-    Answer,
-    Best,
     Progress,
     Run,
     Settings,
     compared_replicas,
 )
+from qacrp_mpi.data.weights import as_modelled
 from qacrp_mpi.run import inputs
 from qacrp_mpi.run.observer import Observer
+from qacrp_mpi.run.options import CheckedOptions
 from qacrp_mpi.run.warmup import Recipe, compile_kernels, recipe_for
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.storage.directory import RunDirectory
 from qacrp_mpi.storage.results import write_results
 from qacrp_mpi.storage.resuming import differences, same_groups
 
+_GRACE = 2.0  # processor seconds that the answer may take although the job should stop
+
 
 class RootRank:
     problem: Problem
 
-    def __init__(
-        self, options: Mapping[str, Any], ranks: int, observer: Observer, always_store: bool
-    ) -> None:
+    def __init__(self, options: CheckedOptions, ranks: int, observer: Observer, always_store: bool) -> None:
         self._options, self._ranks, self._observer = options, ranks, observer
         self._always_store = always_store
         self._directory: RunDirectory | None = None
         self._earlier_seconds = 0.0
-        self._answered: tuple[Best, bool, Answer] | None = None
         self.run: Run | None = None  # as last stored
         self.resumed: Progress | None = None  # what the search goes on from
 
@@ -54,25 +55,30 @@ class RootRank:
         """Make `problem`, and return what kernels it needs; or None if the stored run is finished."""
         options, note = self._options, self._observer.note
         inputs.check_combination(options, self._ranks)
-        with self._observer.reading():
+        with self._observer.reading(), phase("reading"):
             self._inputs = given = inputs.read_inputs(source, options, self._observer)
         stored = None
-        if options["output"] is not None or self._always_store:
-            self._directory = RunDirectory(options["output"] and Path(options["output"]), self._observer.warn)
+        if options.output is not None or self._always_store:
+            self._directory = RunDirectory(
+                Path(options.output) if options.output else None, self._observer.warn
+            )
             self._directory.spare("the graph", source)
             for role in (*PARTITION_ROLES, "features"):
-                self._directory.spare(f"--{role}", options[role])
-            stored = self._directory.claim(resume=options["resume"], overwrite=options["overwrite"])
+                self._directory.spare(f"--{role}", getattr(options, role))
+            stored = self._directory.claim(resume=options.resume, overwrite=options.overwrite)
         settings = inputs.settings_for(options, self._ranks, stored.settings if stored else None)
         if stored is None:
-            inputs.check_combination({**options, "resume": False}, self._ranks)
+            inputs.check_combination(replace(options, resume=False), self._ranks)
         else:
             self._take_over(stored, settings)
             if stored.progress.finished:
                 return None
         recipe = recipe_for(given.graph, given.features, settings)
-        compile_kernels(note, recipe)
-        self.problem = inputs.problem_for(given, settings)
+        with showing_phases(str):  # those of a toy problem are not the job's
+            compile_kernels(self._observer.announce, recipe)
+        with phase("preparing the model"):
+            self._modelled = given._replace(graph=as_modelled(given.graph, settings.weights))
+            self.problem = inputs.problem_for(self._modelled, settings)
         for line in self.problem.customers.likelihood.notes:
             note(line)
         return recipe
@@ -94,11 +100,8 @@ class RootRank:
             return
         self.resumed = stored.progress
         done = len(stored.progress.history)
-        note(
-            f"Resuming after sweep {done} of {settings.sweeps}."
-            if done
-            else "Resuming before the first sweep."
-        )
+        place = f"after sweep {done} of {settings.sweeps}" if done else "before the first sweep"
+        note(f"Resuming {'after the search' if stored.progress.searched else place}.")
         if stored.version != VERSION:
             self._observer.warn(
                 f"Release {stored.version} began this run, and {VERSION} may take it to another answer."
@@ -109,19 +112,41 @@ class RootRank:
         return self._directory.seatings()
 
     def take(self, progress: Progress) -> None:
-        """Make the run from the whole ring's progress, whose replicas are bare."""
-        given, best, finished = self._inputs, progress.best, progress.finished
-        if self._answered is None or self._answered[0] is not best or self._answered[1] != finished:
-            self._answered = best, finished, answer_for(given, self.problem, best, finished)
+        """Make the run, with a draft of its answer, from the whole ring's progress. Its replicas are bare."""
+        self._best = best = progress.best
         self.run = Run(
-            **given._asdict(),
+            **self._inputs._asdict(),
             settings=self.problem.settings,
             progress=replace(progress, best=best._replace(seating=self.problem.by_node(best.seating))),
-            answer=self._answered[2],
+            answer=draft_answer(self.problem, best, self._baseline),
             ranks=self._ranks,
-            seconds=self._earlier_seconds + time.monotonic() - self._observer.began,
+            seconds=self._seconds(),
             version=VERSION,
         )
+
+    @cached_property
+    def _baseline(self) -> float:
+        return one_cluster_log_prob(self.problem)
+
+    def _seconds(self) -> float:
+        return self._earlier_seconds + time.monotonic() - self._observer.began
+
+    def conclude(self, halt: Callable[[], bool]) -> None:
+        """Give the run that was just stored its answer. If that is halted, the draft stays."""
+        assert self.run is not None
+        began, searched = time.process_time(), self.run.progress.searched
+        answer = unless_halted(
+            lambda: halt() and time.process_time() > began + _GRACE,
+            lambda: answer_for(self._modelled, self.problem, self._best, self._baseline, finished=searched),
+        )
+        if answer is None:
+            return
+        progress = replace(self.run.progress, finished=searched)
+        run = replace(self.run, progress=progress, answer=answer, seconds=self._seconds())
+        if self._directory is not None:
+            with phase("writing the run"):
+                self._directory.checkpoint(run, self.stored_seatings(), amends=True)
+        self.run = run
 
     def store(self, seatings: Iterator[Ints], last: bool) -> None:
         """Checkpoint the run, with its replicas' seatings as they arrive."""
@@ -150,13 +175,9 @@ class RootRank:
 
     def publish(self) -> None:
         if self.path is not None and self.run is not None:
-            write_results(
-                self.path,
-                self.run,
-                summarise(self.run),
-                raw_ids=self._options["raw_ids"],
-                note=self._observer.note,
-            )
+            with phase("writing the results"):
+                summary, note = summarise(self.run), self._observer.note
+                write_results(self.path, self.run, summary, raw_ids=self._options.raw_ids, note=note)
 
     def close(self) -> None:
         if self._directory is not None:

@@ -40,11 +40,6 @@ class Problem(NamedTuple):
     init: Ints | None  # a seating to start from, which honours the pins
     customer_of: Ints | None = None  # (nodes,) where one customer stands for many nodes
 
-    @property
-    def only_samples(self) -> bool:
-        """Whether the method draws one customer at a time from its exact law, and does nothing else."""
-        return self.settings.paper or self.settings.method == "gibbs"
-
     def by_node(self, values: NDArray[Any]) -> NDArray[Any]:
         return values if self.customer_of is None else values[self.customer_of]
 
@@ -63,7 +58,7 @@ def bundled(problem: Problem) -> Problem:
     """
     (likelihood, _, pinned), settings = problem.customers, problem.settings
     blank = (likelihood.evidence == 0) & ~pinned
-    one_by_one = problem.only_samples or settings.method == "beam" or settings.clusters is not None
+    one_by_one = settings.procedure.only_samples or settings.procedure.beam or settings.clusters is not None
     count = int(np.count_nonzero(blank))
     if count < _BUNDLE_FROM or one_by_one or (settings.alpha != "auto" and 10 * settings.alpha > count):
         return problem

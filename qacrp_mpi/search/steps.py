@@ -1,11 +1,12 @@
 """What one replica does between two meetings of the ring. Each step depends on its arguments alone."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.data.labels import UNSEATED, renumbered
 from qacrp_mpi.data.run import Best, Replica, Values
 from qacrp_mpi.models.likelihood import Guide
@@ -63,8 +64,8 @@ def first_replica(problem: Problem, index: int) -> Replica:
     if problem.init is not None:
         seating, log_prob, alpha, values = scored(problem, problem.init)
         return Replica(seating, state, alpha, values, False, log_prob)
-    learning_for_beam = settings.method == "beam" and (settings.alpha == "auto" or likelihood.learned)
-    if settings.paper and not learning_for_beam:
+    learning_for_beam = settings.procedure.beam and (settings.alpha == "auto" or likelihood.learned)
+    if settings.procedure.random_start and not learning_for_beam:
         seating = starts.with_pins(starts.prior_draw(likelihood.size, alpha, random), problem.pins)
         return Replica(seating, state, alpha, likelihood.unlearned(), False)
     seating, values = _first_rung(likelihood.guide, problem.pins, starts.coarseness_of(index), random)
@@ -106,6 +107,7 @@ def _started_under(guide: Guide, problem: Problem, replica: Replica) -> Outcome:
     replica = replica._replace(seating=seating, values=values)
     alone = problem._replace(customers=problem.customers._replace(likelihood=guide))
     while replica.starting:
+        heed()
         replica = _climbed(alone, replica).replica
     return _judged(problem, replica.seating, replica.random_state)
 
@@ -140,7 +142,7 @@ def sweep(
 ) -> Outcome:
     """Sweep `number`, from 1: every customer draws a table, amid moves of many if the method allows."""
     settings = problem.settings
-    if problem.only_samples:
+    if settings.procedure.only_samples:
         restaurant = _restaurant(problem.customers, replica)
         _draw(restaurant, b, coupling, "all")
     else:
@@ -154,7 +156,7 @@ def sweep(
         moves.move_blocks(restaurant, other, plan)
         moves.improve(restaurant, _draw(restaurant, b, coupling, "near"), earlier, other, plan)
     outcome = _outcome(problem, restaurant)
-    if settings.paper and 2 * number < settings.sweeps:
+    if settings.procedure.random_start and 2 * number < settings.sweeps:
         # Values learned from a seating that is still random would keep it so.
         return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, values=replica.values))
     return outcome
@@ -193,6 +195,7 @@ def finish(problem: Problem, best: Best) -> Best:
     """Move, merge and learn until none of them helps."""
     restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
     while True:
+        heed()
         outcome = _outcome(problem, restaurant) if moves.polish(restaurant) else None
         if outcome is None or outcome.fit.log_prob <= best.log_prob:
             return best
@@ -201,8 +204,11 @@ def finish(problem: Problem, best: Best) -> Best:
             restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
 
 
-def beam(problem: Problem, started: Best, halt: Callable[[], bool]) -> Best | None:
-    """The beam search, or None if halted. It cannot learn, so `auto` takes its values from the start."""
+def beam(problem: Problem, started: Best) -> Best:
+    """The beam search. It cannot learn, so `auto` takes its values from the start."""
     likelihood, width = problem.customers.likelihood, problem.settings.beam_width
-    seating = likelihood.beam_search(problem.pins, started.alpha, started.values, width, halt)
-    return None if seating is None else scored(problem, seating)
+    seating = likelihood.beam_search(
+        problem.pins, started.alpha, started.values, width, cast(Callable[[], bool], heed)
+    )
+    assert seating is not None
+    return scored(problem, seating)

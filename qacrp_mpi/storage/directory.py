@@ -126,8 +126,9 @@ class RunDirectory:
         """Those of the run that was claimed, one at a time."""
         return runfile.seatings(self.path / (PREVIOUS if self.checkpoint_is_damaged else CHECKPOINT))
 
-    def checkpoint(self, run: Run, seatings: Iterable[Ints]) -> None:
-        with replacing(self.path / CHECKPOINT, self._set_the_old_aside) as file:
+    def checkpoint(self, run: Run, seatings: Iterable[Ints], *, amends: bool = False) -> None:
+        """One that only `amends` the last takes its place, and leaves the previous one as it is."""
+        with replacing(self.path / CHECKPOINT, bool if amends else self._set_the_old_aside) as file:
             runfile.write(file, run, seatings)
         self._replaces_a_run = self.checkpoint_is_damaged = False
 

@@ -18,7 +18,7 @@ def replace_file(path: Path, content: bytes | memoryview) -> None:
 
 
 @contextlib.contextmanager
-def replacing(path: Path, before_rename: Callable[[], None] = lambda: None) -> Iterator[BinaryIO]:
+def replacing(path: Path, before_rename: Callable[[], object] = bool) -> Iterator[BinaryIO]:
     """A new file that takes the place of `path` once it is whole and on the disk."""
     temporary = path.with_name(f".{path.name}.partial")
     try:

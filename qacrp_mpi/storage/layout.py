@@ -46,7 +46,8 @@ def groups_of(run: Run) -> dict[str, Group]:
     progress, settings = run.progress, asdict(run.settings)
     groups = {
         TOP: {"version": run.version, "ranks": run.ranks, "seconds": run.seconds}
-        | {"finished": progress.finished, "gamma0": progress.gamma0, "sweeps_done": len(progress.history)},
+        | {"finished": progress.finished, "gamma0": progress.gamma0, "sweeps_done": len(progress.history)}
+        | {"searched": (progress.searched and not progress.finished) or None},
         "settings": _flat(settings, "given"),
         "graph": _graph_group(run.graph) | {"name": _json(run.name)},
         "replicas": _columns(Replica._fields, progress.replicas, run.answer.values),
@@ -71,6 +72,7 @@ def run_of(groups: Mapping[str, Group]) -> Run:
         top.get("gamma0"),
         _records(SweepRecord, groups["history"]),
         top["finished"],
+        top["finished"] or "searched" in top,
     )
     partitions: dict[str, Any] = dict.fromkeys(PARTITION_ROLES)
     for name in partitions.keys() & groups.keys():

@@ -36,7 +36,7 @@ def write_table(
                 f"In {path.name}, a ' stands before {guarded:,} of the ids, which a spreadsheet would run "
                 "as formulas; --raw-ids turns that off."
             )
-        cells = [_quoted(cell).replace("%", "%%") for cell in cells]
+        cells = [quoted_cell(cell).replace("%", "%%") for cell in cells]
     # One template for the whole table is filled several times faster than one for each row.
     ending = "".join(",%.6g" if column.dtype.kind == "f" else ",%d" for column in columns.values()) + "\n"
     numbers = chain.from_iterable(zip(*(column.tolist() for column in columns.values()), strict=True))
@@ -44,6 +44,6 @@ def write_table(
     replace_file(path, text.encode(errors="backslashreplace"))
 
 
-def _quoted(cell: str) -> str:
+def quoted_cell(cell: str) -> str:
     """The csv module can only quote every text, or those that hold its own separator."""
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from qacrp_mpi import InputError
+from qacrp_mpi import InputError, cluster
 from qacrp_mpi.base.text import flag
 from qacrp_mpi.cli.flags import parse
 from qacrp_mpi.options import ModelOptions, Options, checked, described
@@ -30,9 +30,9 @@ def test_flags_and_keywords_give_the_same_values():
 
 
 def test_paper_changes_only_the_defaults():
-    assert [checked({})[name] for name in ("tau", "links")] == ["auto", "both"]
-    assert [checked({"paper": True})[name] for name in ("tau", "links")] == [0.1, "out"]
-    assert checked({"paper": True, "tau": "auto"})["tau"] == "auto"
+    assert [checked({}).tau, checked({}).links] == ["auto", "both"]
+    assert [checked({"paper": True}).tau, checked({"paper": True}).links] == [0.1, "out"]
+    assert checked({"paper": True, "tau": "auto"}).tau == "auto"
 
 
 @pytest.mark.parametrize(
@@ -50,7 +50,7 @@ def test_paper_changes_only_the_defaults():
     ids=lambda value: str(value)[:12],
 )
 def test_durations(spelling, seconds):
-    assert checked({"time_limit": spelling})["time_limit"] == seconds
+    assert checked({"time_limit": spelling}).time_limit == seconds
 
 
 @pytest.mark.parametrize("name", sorted(set(described(Options)) - JUDGED_BY_A_READER))
@@ -75,6 +75,21 @@ def test_nonsense_gets_one_short_line_that_names_the_flag(name, value):
 def test_values_out_of_range_and_contradictions_are_refused(given):
     with pytest.raises(InputError, match=flag(list(given)[-1])):
         checked(given)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"random_state": 0}, "seed="),
+        ({"resolution": 0.5}, "levels; clusters=K"),
+        ({"n_clusters": 2}, "clusters=K"),
+        ({"weights": "weight"}, 'weights="auto" finds the weight column or attribute itself, and columns='),
+    ],
+    ids=str,
+)
+def test_another_librarys_keyword_is_told_what_does_its_job(given, words):
+    with pytest.raises((TypeError, InputError), match=words):
+        cluster([(0, 1)], **given)
 
 
 def test_a_misspelt_keyword_gets_a_suggestion():

@@ -59,10 +59,10 @@ def test_a_rank_with_a_broken_install(rank, module, graph_file, tmp_path):
 def test_ctrl_c_while_the_final_answer_is_made_keeps_the_search(options, graph_file, tmp_path, monkeypatch):
     answer_for = root.answer_for
 
-    def interrupted(inputs, problem, best, finished):
+    def interrupted(inputs, problem, best, baseline, finished):
         if finished:
             raise KeyboardInterrupt
-        return answer_for(inputs, problem, best, finished)
+        return answer_for(inputs, problem, best, baseline, finished=finished)
 
     monkeypatch.setattr(root, "answer_for", interrupted)
     with pytest.raises(KeyboardInterrupt):

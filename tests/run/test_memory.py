@@ -38,7 +38,8 @@ def test_rank_0_lets_go_of_each_seating_that_is_not_its_own(graph_file, tmp_path
     passes = [
         tuple(map(int, line.split())) for line in ended.out.splitlines() if line.replace(" ", "").isdigit()
     ]
-    assert [passed for passed, _ in passes] == [10, 20, 20, 10]  # written, checked, dealt, written
+    # Written and amended; then checked, dealt, written and amended.
+    assert [passed for passed, _ in passes] == [10, 20, 20, 20, 10, 20]
     assert max(alive for _, alive in passes) <= 3  # two for the summary
 
 

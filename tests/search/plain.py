@@ -4,13 +4,13 @@ from itertools import combinations
 
 import numpy as np
 
+from qacrp_mpi.data.methods import METHODS
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.mixture.likelihood import Mixture
 from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.search.problem import Problem, customers_of
-from qacrp_mpi.search.schedules import SWEEPS
 
 
 def fit(matrix, seating, alpha=1.0, tau="auto"):
@@ -34,7 +34,7 @@ def problem_of(matrix, pins=None, init=None, tau="auto", **changes):
         "method": "qa",
         "paper": False,
         "replicas": 16,
-        "sweeps": SWEEPS,
+        "sweeps": METHODS["qa"].sweeps,
         "seed": 0,
         "schedule": "sqrt",
     }
