@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qacrp_mpi.assessment.summary import describe, summarise
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.read_only import ReadOnlyDict
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import Run
@@ -33,6 +34,14 @@ def as_partition(given: Any) -> Any:
     if isinstance(given, np.ndarray) and isinstance(given.base, _MembershipBytes):
         return Ordered(given.tolist())
     return given
+
+
+def _pandas(method: str) -> Any:
+    try:
+        import pandas
+    except ImportError as error:
+        raise ImportError(f"{method}() needs pandas: pip install pandas") from error
+    return pandas
 
 
 class Result:
@@ -61,9 +70,10 @@ class Result:
 
     _run: Run
     _directory: Path | None
+    _level: int | None  # None is level 0, but leaves the report to choose where it opens
 
-    def __init__(self, run: Run, directory: Path | None = None) -> None:
-        vars(self).update(_run=run, _directory=directory)
+    def __init__(self, run: Run, directory: Path | None = None, level: int | None = None) -> None:
+        vars(self).update(_run=run, _directory=directory, _level=level)
 
     @property
     def labels(self) -> Mapping[Any, int]:
@@ -78,17 +88,17 @@ class Result:
     @property
     def n_clusters(self) -> int:
         """The number of clusters."""
-        return int(self._run.answer.clusters.max(initial=-1)) + 1
+        return int(self._clusters.max(initial=-1)) + 1
 
     @property
     def sizes(self) -> list[int]:
         """The number of nodes in each cluster, largest first."""
-        return np.bincount(self._run.answer.clusters).tolist()
+        return np.bincount(self._clusters).tolist()
 
     @property
     def levels(self) -> list[Mapping[Any, int]]:
-        """`labels`, and then ever coarser ones: each level joins whole clusters of the one before."""
-        return [self._labels, *self._coarser_levels]
+        """Each level's labels, finest first: each level joins whole clusters of the one before."""
+        return list(self._levels)
 
     @property
     def communities(self) -> list[set[Any]]:
@@ -147,12 +157,26 @@ class Result:
         """Where the run's files are, or None if it wrote none."""
         return self._directory
 
+    def at_level(self, level: int) -> "Result":
+        """The same run with the clusters of one of its `levels`, which keep their numbers.
+
+        `log_prob`, `summary` and the probabilities stay those of level 0. A node is at least as likely to be
+        in a coarser cluster.
+        """
+        from qacrp_mpi.report.structure import clusters_at
+
+        clusters_at(self._run, level)  # refuses a level that the run lacks
+        return Result(self._run, self._directory, int(level))
+
+    def describe(self) -> "DataFrame":
+        """A new pandas data frame with a row for each cluster, and the columns of the report's table."""
+        from qacrp_mpi.report.frame import cluster_columns
+
+        return _pandas("describe").DataFrame(cluster_columns(self._run, self._level or 0))
+
     def to_frame(self) -> "DataFrame":
         """A new pandas data frame with the columns of clusters.csv: node, cluster and probability."""
-        try:
-            import pandas
-        except ImportError as error:
-            raise ImportError("to_frame() needs pandas: pip install pandas") from error
+        pandas = _pandas("to_frame")
         nodes, answer = list(self._nodes), self._run.answer
         # Left to itself, pandas would turn the nodes 1 and 2.5 into 1.0 and 2.5.
         mixed = len(set(map(type, nodes))) > 1
@@ -164,8 +188,8 @@ class Result:
             }
         )
 
-    def figures(self, level: int = 0) -> dict[str, "Figure"]:
-        """The report's pictures of a level, as new matplotlib figures, which pyplot does not know of.
+    def figures(self, level: int | None = None) -> dict[str, "Figure"]:
+        """The report's pictures of this level or another, as new matplotlib figures, unknown to pyplot.
 
         The names are "network", "adjacency", "blocks", "sizes" and "certainty"; "trace" if the search
         made a sweep; "replicas" if it had more than one replica; "levels" and "relations" if there are any.
@@ -173,14 +197,14 @@ class Result:
         """
         from qacrp_mpi.report.figures import draw_figures
 
-        return draw_figures(self._run, level)
+        return draw_figures(self._run, (self._level or 0) if level is None else level)
 
     def report(
         self, path: str | os.PathLike[str], *, level: int | None = None, overwrite: bool = False
     ) -> Path:
         """Write the report, one HTML file, and return its path.
 
-        It opens at `level`, or at the finest that is easy to read.
+        It holds every level, and opens at `level`, at that of `at_level`, or at the finest legible one.
         It replaces an earlier report. Any other file at `path` is refused, unless you say `overwrite`.
         """
         from qacrp_mpi.report.page import render
@@ -188,11 +212,16 @@ class Result:
         from qacrp_mpi.storage.files import replace_file
 
         page = page_path(path, overwrite=overwrite)
+        level = self._level if level is None else level
         replace_file(page, render(self._run, level, self._with_keywords).encode())
         return page
 
     def _with_keywords(self, message: str) -> str:
         return with_keywords(message, [self._run.name])
+
+    @property
+    def _clusters(self) -> Ints:
+        return self._run.answer.levels[self._level - 1] if self._level else self._run.answer.clusters
 
     @cached_property
     def _nodes(self) -> Sequence[Hashable]:
@@ -204,15 +233,15 @@ class Result:
 
     @cached_property
     def _membership(self) -> _MembershipBytes:
-        return _MembershipBytes(self._in_order(self._run.answer.clusters).astype(np.int64).tobytes())
+        return _MembershipBytes(self._in_order(self._clusters).astype(np.int64).tobytes())
 
     @cached_property
-    def _coarser_levels(self) -> list[ReadOnlyDict]:
-        return [self._by_node(level) for level in self._run.answer.levels]
+    def _levels(self) -> list[ReadOnlyDict]:
+        return [self._by_node(level) for level in (self._run.answer.clusters, *self._run.answer.levels)]
 
     @cached_property
     def _labels(self) -> ReadOnlyDict:
-        return self._by_node(self._run.answer.clusters)
+        return self._by_node(self._clusters)
 
     @cached_property
     def _probabilities(self) -> ReadOnlyDict:
@@ -227,7 +256,7 @@ class Result:
 
     @cached_property
     def _block_matrix(self) -> NDArray[Any]:
-        graph, clusters, count = self._run.graph, self._run.answer.clusters, self.n_clusters
+        graph, clusters, count = self._run.graph, self._clusters, self.n_clusters
         weight = np.ones(len(graph.source), dtype=np.int64) if graph.weight is None else graph.weight
         source, target = clusters[graph.source], clusters[graph.target]
         links = np.zeros((count, count), dtype=weight.dtype)
@@ -244,19 +273,26 @@ class Result:
         raise AttributeError("a result cannot be changed")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self._run, self._directory)
+        return type(self), (self._run, self._directory, self._level)
 
     def __repr__(self) -> str:
+        score = f" at level {self._level}" if self._level else f", log p {self.log_prob:z,.3f}"
         return (
             f"<Result: {counted(self.n_clusters, 'cluster')} in "
-            f"{counted(len(self._run.graph.nodes), 'node')}, log p {self.log_prob:z,.3f}"
+            f"{counted(len(self._run.graph.nodes), 'node')}{score}"
             f"{'' if self.finished else ', stopped early'}>"
         )
 
     def __str__(self) -> str:
-        return describe(self._run)
+        if not self._level:
+            return describe(self._run)
+        sizes = ", ".join(f"{size:,}" for size in self.sizes[:12]) + ", ..." * (self.n_clusters > 12)
+        return (
+            f"{counted(self.n_clusters, 'cluster')} at level {self._level}\n  sizes  {sizes}\n"
+            f"Level 0 has {describe(self._run)}"
+        )
 
     def _repr_html_(self) -> str:
         from qacrp_mpi.report.card import render_card
 
-        return render_card(self._run, self._with_keywords)
+        return render_card(self._run, self._level or 0, str(self), self._with_keywords)

@@ -17,7 +17,7 @@ import pytest
 from qacrp_mpi import InputError
 from qacrp_mpi.report.saving import page_path
 from qacrp_mpi.result import Result
-from tests.report.runs import features_of, groups, make_run, two_triangles
+from tests.report.runs import features_of, groups, make_run, ring_of_triangles, two_triangles
 
 LABELS = {"a": 0, "b": 0, "c": 0, "x": 1, "y": 1, "z": 1}
 
@@ -33,6 +33,7 @@ def test_the_public_surface_is_what_was_promised(result):
         *("labels", "communities", "probabilities", "log_prob", "alpha", "tau", "block_matrix"),
         *("finished", "summary", "directory", "to_frame", "figures"),
         *("membership", "n_clusters", "sizes", "levels", "parameters", "report"),
+        *("at_level", "describe"),
     }
     assert (result.log_prob, result.alpha, result.tau, result.finished) == (-100, 1, 0.25, True)
     assert result.probabilities["c"] == 0.5
@@ -137,6 +138,69 @@ def test_everything_stands_in_the_callers_order():
     assert [list(level.values()) for level in result.levels] == [[1, 0, 2, 0], [0, 0, 1, 0]]
     assert (result.membership.tolist(), result.n_clusters, result.sizes) == ([1, 0, 2, 0], 3, [2, 1, 1])
     assert result.to_frame().values.tolist() == [["c", 1, 0.3], ["a", 0, 0.1], ["d", 2, 0.4], ["b", 0, 0.2]]
+
+
+def test_a_level_is_a_result_of_its_own(tmp_path):
+    run = ring_of_triangles(4, levels=[[1] * 3 + [0] * 9], sweeps_done=0)
+    whole = Result(replace(run, graph=replace(run.graph, order=np.arange(12)[::-1])))
+    coarse = pickle.loads(pickle.dumps(whole.at_level(np.int64(1))))
+    assert coarse.labels == whole.levels[1] == coarse.levels[1]
+    assert coarse.membership.tolist() == coarse.to_frame()["cluster"].tolist() == [0] * 9 + [1] * 3
+    assert (coarse.n_clusters, coarse.sizes, coarse.communities[1]) == (2, [9, 3], {0, 1, 2})
+    assert coarse.block_matrix.tolist() == [[22, 2], [2, 6]]
+    assert coarse.describe()["joins"].tolist() == [3, 1]
+    assert coarse.at_level(0).labels == whole.labels
+    assert len(coarse.figures()["sizes"].axes[0].patches) == 2
+    assert repr(coarse) == "<Result: 2 clusters in 12 nodes at level 1>"
+    assert str(coarse).startswith("2 clusters at level 1\n  sizes  9, 3\nLevel 0 has 4 clusters")
+    assert "Cluster at level 1" in coarse._repr_html_()
+    assert "<title>2 clusters in 12 nodes at level 1" in coarse.report(tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize("level", [1, -1, 0.0, "0", None])
+def test_a_level_that_is_not_there_is_refused(result, level):
+    with pytest.raises(InputError, match="this run has only level 0"):
+        result.at_level(level)
+
+
+def test_describe_has_what_the_reports_table_shows():
+    features = features_of(6, {"age": [0, 0, 0, 9, 9, 9]}, {"town": "aaabbb"})
+    run = two_triangles(nodes=list(LABELS), features=features, truth=groups([0, 0, 1, -1, -1, -1], "u", "v"))
+    frame = Result(run).describe()
+    assert frame.iloc[0].to_dict() == {
+        "cluster": 0,
+        "size": 3,
+        "role": "community",
+        "inside": 6 / 7,
+        "links_to": {0: 6 / 7, 1: 1 / 7},
+        "telling_features": ["age ▼ 0.0 (4.5)", "town = a 100% (50%)"],
+        "top_members": ["c", "a", "b"],
+        "known_group": "u",
+        "known_share": 2 / 3,
+    }
+    assert frame["known_group"].isna().tolist() == [False, True]
+    table = Result(
+        make_run([], [0, 0, 0, 1, 1, 2], features=features, levels=[[0, 0, 0, 1, 1, 1]])
+    ).describe()
+    assert list(table) == ["cluster", "size", "part_of", "telling_features", "top_members"]
+    assert table["part_of"].tolist() == [0, 1, 1]
+
+
+def test_describe_leaves_out_no_cluster():
+    assert Result(ring_of_triangles(2_500)).describe()["role"].tolist() == ["community"] * 2_500
+
+
+def test_the_docs_recipes_divide_a_cluster_and_leave_none_tiny(tmp_path, monkeypatch):
+    page = (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8").partition("## Partitions")[0]
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for code in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(code.replace("result.report(", "str("), names)
+    result, parts, tidy = names["result"], names["parts"], names["tidy"]
+    assert parts.n_clusters > 1
+    assert set(parts.labels) == result.communities[0]
+    assert min(result.sizes) < 5 <= min(tidy.sizes)
+    assert tidy.labels.keys() == result.labels.keys()
 
 
 def test_a_report_replaces_a_report_but_no_other_file(result, tmp_path):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from qacrp_mpi.assessment.summary import describe
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.tables import cluster_rows, warning_lines
@@ -11,12 +10,12 @@ from qacrp_mpi.report.templates import template
 _MOST_ROWS = 10
 
 
-def render_card(run: Run, reword: Callable[[str], str]) -> str:
-    structure = measure(run)
+def render_card(run: Run, level: int, description: str, reword: Callable[[str], str]) -> str:
+    structure = measure(run, level)
     return template("card.html").render(
         run=run,
         structure=structure,
-        description=describe(run),
+        description=description,
         warnings=list(map(reword, warning_lines(run))),
         rows=cluster_rows(structure, _MOST_ROWS),
     )

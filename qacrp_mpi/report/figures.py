@@ -7,7 +7,7 @@ from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.charts import draw_certainty, draw_sizes, draw_trace
 from qacrp_mpi.report.matrices import draw_adjacency, draw_blocks, draw_replicas
 from qacrp_mpi.report.nesting import draw_levels
-from qacrp_mpi.report.network import draw_network
+from qacrp_mpi.report.network import Arrangement, draw_network
 from qacrp_mpi.report.projection import draw_projection
 from qacrp_mpi.report.relations import draw_relations
 from qacrp_mpi.report.structure import Structure, measure
@@ -15,28 +15,35 @@ from qacrp_mpi.report.style import house_style
 
 
 def draw_figures(run: Run, level: int) -> dict[str, Figure]:
-    return draw_measured(measure(run, level), compare_replicas(run))
+    structure = measure(run, level)
+    return draw_level(structure) | draw_search(structure, compare_replicas(run))
 
 
-def draw_measured(structure: Structure, consensus: Consensus | None) -> dict[str, Figure]:
-    """The same, for a caller that has use for the measurements too."""
-    run = structure.run
+def draw_level(structure: Structure, arrangement: Arrangement | None = None) -> dict[str, Figure]:
+    """Those that differ from level to level."""
     with house_style():
         if structure.is_table:
             figures = {"projection": draw_projection(structure)}
         else:
             figures = {
-                "network": draw_network(structure),
+                "network": draw_network(structure, arrangement),
                 "adjacency": draw_adjacency(structure),
                 "blocks": draw_blocks(structure),
             }
-        figures |= {"sizes": draw_sizes(structure), "certainty": draw_certainty(structure)}
-        if run.progress.history:
-            figures["trace"] = draw_trace(run)
+        figures["sizes"] = draw_sizes(structure)
+        if structure.run.answer.levels:
+            figures["levels"] = draw_levels(structure)
+        if structure.run.graph.relations:
+            figures["relations"] = draw_relations(structure)
+    return figures
+
+
+def draw_search(structure: Structure, consensus: Consensus | None) -> dict[str, Figure]:
+    """Those that all levels share."""
+    with house_style():
+        figures = {"certainty": draw_certainty(structure)}
+        if structure.run.progress.history:
+            figures["trace"] = draw_trace(structure.run)
         if consensus is not None:
             figures["replicas"] = draw_replicas(consensus)
-        if run.answer.levels:
-            figures["levels"] = draw_levels(structure)
-        if run.graph.relations:
-            figures["relations"] = draw_relations(structure)
     return figures

@@ -34,8 +34,8 @@ def findings(structure: Structure, profiles: list[Profile], summary: dict[str, A
     """The report's opening, a point each."""
     run, noun = structure.run, structure.noun
     points = [
-        _levels(structure, summary["levels"]),
         f"{_sizes(structure)} {_roles(structure, profiles)}".strip(),
+        _levels(structure, summary["levels"]),
         _evidence(structure),
         _given_count(run),
     ]
@@ -53,7 +53,7 @@ def findings(structure: Structure, profiles: list[Profile], summary: dict[str, A
         points.append(
             f"{noun.capitalize()}s without {link_noun(run)} give the model nothing to go on, "
             "so their cluster says nothing about them. "
-            f"That is {places_of_unlinked(summary)}{' of level 0' * bool(structure.level)}."
+            f"That is {places_of_unlinked(summary)}{' of level 0' * bool(run.answer.levels)}."
         )
     return list(filter(None, points))
 
@@ -64,7 +64,7 @@ def certainty(structure: Structure) -> str:
     probability = structure.run.answer.probability[structure.has_data]
     if not len(probability):
         return f"No {noun} has {data} to place it by."
-    cluster = "cluster at level 0" if structure.level else "cluster"
+    cluster = "cluster at level 0" if structure.run.answer.levels else "cluster"
     unsure = int((probability < SURE).sum())
     if not unsure:
         which = noun if all_have else f"{noun} with {data}"
@@ -84,16 +84,22 @@ def _listing(parts: list[str]) -> str:
 def _levels(structure: Structure, counts: list[int]) -> str:
     if len(counts) == 1:
         return ""
+    numbers = (
+        f"Level {structure.level} has its own cluster numbers, which are the column level_{structure.level} "
+        "of levels.csv; clusters.csv has those of level 0."
+        if structure.level
+        else "Its cluster numbers are those of clusters.csv."
+    )
     return (
         f"The answer has {len(counts)} nested levels, of {_listing([f'{count:,}' for count in counts])} "
-        f"clusters; level 0 is the finest. This page shows level {structure.level}."
+        f"clusters; level 0 is the finest. {numbers}"
     )
 
 
 def _sizes(structure: Structure) -> str:
     sizes, noun = structure.sizes, structure.noun
     whole = "table" if structure.is_table else "network"
-    subject = f"At level {structure.level}, the {whole}" if structure.level else f"The {whole}"
+    subject = f"At level {structure.level}, the {whole}" if structure.at_level else f"The {whole}"
     if len(sizes) == 1:
         return f"{subject} stays in one cluster."
     opening = f"{subject} falls into {len(sizes):,} clusters"
@@ -125,7 +131,7 @@ def _roles(structure: Structure, profiles: list[Profile]) -> str:
 def _evidence(structure: Structure) -> str:
     run = structure.run
     log_prob, gain = run.answer.log_prob, run.answer.log_prob - run.answer.one_cluster_log_prob
-    opening = f"{'At level 0,' if structure.level else 'The'} log p is {signed(log_prob)}"
+    opening = f"{'At level 0,' if run.answer.levels else 'The'} log p is {signed(log_prob)}"
     if not run.answer.clusters.any():
         found = "found no" if run.progress.finished else "has not yet found a"
         search = f" The search {found} division that explains {data_noun(run)} better."

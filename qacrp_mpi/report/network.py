@@ -1,5 +1,7 @@
 """The drawing of the network: of its nodes when they can be told apart, else of its clusters."""
 
+from typing import NamedTuple
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
@@ -27,21 +29,34 @@ _TALLEST = 6.0  # inches
 Flows = dict[tuple[int, int], float]  # from a pair of clusters to how strongly they are linked, up to 1
 
 
+class Arrangement(NamedTuple):
+    discs: Discs
+    flows: Flows
+    points: Points | None  # of the nodes, if they can be told apart
+
+
 def shows_nodes(structure: Structure) -> bool:
     graph = structure.run.graph
     small = len(graph.nodes) <= _MOST_NODES and len(graph.source) <= _MOST_EDGES
     return small and structure.count <= MOST_DISCS
 
 
-def draw_network(structure: Structure) -> Figure:
-    count, with_nodes = min(structure.count, MOST_DISCS), shows_nodes(structure)
+def arrange(structure: Structure, most: int = MOST_DISCS) -> Arrangement:
+    """Places for the `most` largest clusters."""
+    count, with_nodes = min(structure.count, most), shows_nodes(structure)
     blocks = structure.blocks[:count, :count].toarray()
     radius = np.sqrt(structure.sizes[:count] / structure.sizes[:count].sum())
     # The floor keeps a tiny cluster in sight beside a giant.
-    radius = np.maximum(radius, 0.06)
+    radius = np.maximum(radius, min(0.06, 3.6 / count))
     flows = _main_flows(structure, blocks, with_nodes)
     gap = (1.5 if not with_nodes else 1.1 if flows else 0.8) / np.sqrt(count + 1)
     discs = place_clusters(blocks, radius, gap)
+    return Arrangement(discs, flows, place_nodes(structure, discs) if with_nodes else None)
+
+
+def draw_network(structure: Structure, arrangement: Arrangement | None = None) -> Figure:
+    discs, flows, points = arrangement or arrange(structure)
+    count, with_nodes = len(discs.radius), points is not None
     figure, panel, scale = _canvas(discs)
     profiles = profile_clusters(structure, count)
     for cluster, (centre, size) in enumerate(zip(*discs, strict=True)):
@@ -51,8 +66,8 @@ def draw_network(structure: Structure) -> Figure:
         )
     _draw_flows(panel, structure, discs, flows)
     _caption_discs(panel, structure, discs, profiles, flows, scale)
-    if with_nodes:
-        _draw_nodes(panel, structure, place_nodes(structure, discs), scale)
+    if points is not None:
+        _draw_nodes(panel, structure, points, scale)
     else:
         _draw_rims(panel, discs, profiles, scale)
     if count < structure.count:

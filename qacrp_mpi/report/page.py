@@ -1,27 +1,37 @@
-"""report.html: one page that needs no other file, no script and no network."""
+"""report.html: one page that needs no other file and no network, and can be read without its script."""
 
 import base64
-from collections.abc import Callable
-from typing import NamedTuple
+import hashlib
+from collections.abc import Callable, Hashable
+from importlib.resources import files
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from qacrp_mpi.assessment.replicas import Consensus, compare_replicas
+from qacrp_mpi.assessment.replicas import compare_replicas
 from qacrp_mpi.assessment.summary import stopping_point, summarise
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.report.figures import draw_measured
+from qacrp_mpi.report.explorer import Explorer
+from qacrp_mpi.report.figures import draw_level, draw_search
 from qacrp_mpi.report.findings import certainty, findings
-from qacrp_mpi.report.network import shows_nodes
+from qacrp_mpi.report.network import arrange, shows_nodes
 from qacrp_mpi.report.relations import edges_by_type, main_relations
-from qacrp_mpi.report.roles import MEANINGS
+from qacrp_mpi.report.roles import MEANINGS, Role
 from qacrp_mpi.report.settings import setting_rows, what_a_cluster_is
-from qacrp_mpi.report.structure import Structure, measure, readable_level
+from qacrp_mpi.report.structure import Structure, clusters_at, measure, readable_level
 from qacrp_mpi.report.style import HALF, png
-from qacrp_mpi.report.tables import CERTAIN, cluster_rows, uncertain_rows, warning_lines
+from qacrp_mpi.report.tables import (
+    CERTAIN,
+    MOST_ROWS,
+    ClusterRow,
+    cluster_rows,
+    uncertain_rows,
+    warning_lines,
+)
 from qacrp_mpi.report.templates import template
 from qacrp_mpi.report.verdict import advice, is_unsettled, verdict
 
-_MOST_ROWS = 2_000
+_MOST_LISTED = 3_000  # nodes whose clusters list them all in the page itself; beyond that, the script does
 
 
 class _Image(NamedTuple):
@@ -29,52 +39,83 @@ class _Image(NamedTuple):
     wide: bool
 
 
+class _Level(NamedTuple):
+    """All that the page says of one level."""
+
+    number: int
+    clusters: int
+    at_level: str
+    findings: list[str]
+    what_a_cluster_is: str
+    rows: list[ClusterRow]
+    members: list[list[Hashable]]  # of each row, or empty
+    meanings: dict[Role, str]
+    shows_nodes: bool
+    images: dict[str, _Image]
+
+
 def render(run: Run, level: int | None = None, reword: Callable[[str], str] = str) -> str:
-    """The page for a run, finished or not. Every text that may name a flag goes through `reword`."""
-    shown = measure(run, readable_level(run) if level is None else level)
-    finest = measure(run) if shown.level else shown
-    summary, consensus = summarise(run), compare_replicas(run)
-    rows = cluster_rows(shown, _MOST_ROWS)
-    finest_rows = cluster_rows(finest, _MOST_ROWS) if shown.level else []
-    roles, edges = {row.profile.role for row in rows + finest_rows}, edges_by_type(run.graph)
-    figures, blank = draw_measured(shown, consensus), _blank_figures(shown, consensus)
+    """The page for a run, finished or not, open at `level`. Texts that may name a flag pass `reword`."""
+    opened = readable_level(run) if level is None else level
+    clusters_at(run, opened)  # refuses a level that the run lacks
+    finest, summary, consensus = measure(run), summarise(run), compare_replicas(run)
+    explorer, edges, unsettled = Explorer(finest), edges_by_type(run.graph), is_unsettled(run, consensus)
+    levels = [
+        _level(measure(run, number) if number else finest, summary, explorer)
+        for number in range(len(summary["levels"]))
+    ]
+    is_blank = {"certainty": run.answer.probability[finest.has_data].min(initial=1) >= CERTAIN}
+    script = files(__package__).joinpath("explorer.js").read_text("utf-8")
     return template("page.html").render(
         run=run,
         summary=summary,
-        shown=shown,
-        holders=shown.clusters[finest.order[finest.starts[:-1]]],
+        finest=finest,
+        levels=levels,
+        opened=opened,
+        explorer=explorer,
+        script=script,
+        script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode("ascii"),
         stopping_point=stopping_point(run),
         warnings=list(map(reword, warning_lines(run))),
-        findings=findings(shown, [row.profile for row in rows], summary),
-        certainty=certainty(shown),
+        certainty=certainty(finest),
         consensus=consensus,
         verdict=verdict(run, consensus),
-        unsettled=is_unsettled(run, consensus),
+        unsettled=unsettled,
         advice=list(map(reword, advice(run, consensus))),
-        images={name: _embed(figures[name]) for name in figures if name not in blank},
-        shows_nodes=shows_nodes(shown),
-        what_a_cluster_is=what_a_cluster_is(shown),
-        clusters=rows,
-        finest_clusters=finest_rows,
-        meanings={role: meaning for role, meaning in MEANINGS.items() if role in roles},
+        images=_embedded(draw_search(finest, consensus if unsettled else None), is_blank),
         relations={run.graph.relations[index]: edges[index] for index in main_relations(run.graph)},
         uncertain=uncertain_rows(finest),
-        settings=setting_rows(shown),
+        settings=setting_rows(finest),
         notes=[reword(note) for data in (run.graph, run.features) if data for note in data.notes],
     )
 
 
-def _blank_figures(shown: Structure, consensus: Consensus | None) -> set[str]:
-    """Those that would be one patch of colour, which a sentence says better."""
-    is_blank = {
-        "blocks": shown.count == 1,
-        "relations": shown.count == 1,
-        "sizes": shown.sizes[0] == shown.sizes[-1],
-        "certainty": shown.run.answer.probability[shown.has_data].min(initial=1) >= CERTAIN,
-        "replicas": consensus is not None and consensus.agreement.min() >= 0.995,
+def _level(structure: Structure, summary: dict[str, Any], explorer: Explorer) -> _Level:
+    nodes, rows = structure.run.graph.nodes, cluster_rows(structure, MOST_ROWS)
+    roles = {row.profile.role for row in rows}
+    arrangement = None if structure.is_table else arrange(structure)
+    explorer.add_level(structure, arrangement)
+    is_blank = dict.fromkeys(("blocks", "relations"), structure.count == 1)
+    is_blank["sizes"] = structure.sizes[0] == structure.sizes[-1]
+    listed = rows if len(nodes) <= _MOST_LISTED else []
+    return _Level(
+        number=structure.level,
+        clusters=structure.count,
+        at_level=structure.at_level,
+        findings=findings(structure, [row.profile for row in rows], summary),
+        what_a_cluster_is=what_a_cluster_is(structure),
+        rows=rows,
+        members=[[nodes[node] for node in structure.members(row.cluster).tolist()] for row in listed],
+        meanings={role: meaning for role, meaning in MEANINGS.items() if role in roles},
+        shows_nodes=shows_nodes(structure),
+        images=_embedded(draw_level(structure, arrangement), is_blank),
+    )
+
+
+def _embedded(figures: dict[str, Figure], is_blank: dict[str, bool]) -> dict[str, _Image]:
+    """A blank figure would be one patch of colour, which a sentence says better."""
+    return {
+        name: _Image(base64.b64encode(png(figure)).decode("ascii"), figure.get_figwidth() > HALF)
+        for name, figure in figures.items()
+        if not is_blank.get(name)
     }
-    return {name for name in is_blank if is_blank[name]}
-
-
-def _embed(figure: Figure) -> _Image:
-    return _Image(base64.b64encode(png(figure)).decode("ascii"), figure.get_figwidth() > HALF)

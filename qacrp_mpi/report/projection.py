@@ -22,24 +22,41 @@ _MOST_ROWS, _MOST_COLUMNS = 5_000, 500  # the latter of each kind
 _MOST_NUMBERED = 60
 
 
-def draw_projection(structure: Structure) -> Figure:
-    """One or two numbers as they are; anything else by its first two principal components."""
+def project(structure: Structure, rows: Longs) -> tuple[Floats, list[str], bool]:
+    """The rows' points, the axes' names, and whether the axes have units.
+
+    One or two numbers stay as they are; anything else gives its first two principal components.
+    """
     features, random = structure.run.features, np.random.default_rng(0)
     assert features is not None
-    rows = random.permutation(np.flatnonzero(structure.has_data))[:_MOST_ROWS]
-    clusters, names = structure.clusters[rows], list(features.number_names)
-    figure, (panel,) = new_figure(WIDE, 5.2)
-    if features.kinds == ("numbers",) and len(names) <= 2:
-        points = features.numbers[rows]
-        if len(names) == 1:
-            points = np.column_stack([points, clusters + random.uniform(-0.3, 0.3, len(rows))])
-            names.append("cluster")
-            panel.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    else:
+    names = list(features.number_names)
+    if features.kinds != ("numbers",) or len(names) > 2:
         points, names = _components(_encoded(features, rows))
         if "numbers" not in features.kinds:  # equal rows would hide each other
             points += random.normal(0, 0.01 * np.ptp(points[:, 0]), points.shape)
+        return points, names, False
+    if len(names) == 2:
+        return features.numbers[rows], names, True
+    heights = structure.clusters[rows] + random.uniform(-0.3, 0.3, len(rows))
+    return np.column_stack([features.numbers[rows], heights]), [*names, f"cluster{structure.at_level}"], True
+
+
+def affordable_rows(structure: Structure) -> int:
+    """How many rows can be projected in the memory that the widest table's picture takes."""
+    features = structure.run.features
+    assert features is not None
+    widths = len(features.number_names), sum(map(len, features.category_values)), len(features.count_names)
+    return _MOST_ROWS * 3 * _MOST_COLUMNS // max(sum(min(width, _MOST_COLUMNS) for width in widths), 1)
+
+
+def draw_projection(structure: Structure) -> Figure:
+    rows = np.random.default_rng(0).permutation(np.flatnonzero(structure.has_data))[:_MOST_ROWS]
+    clusters, (points, names, in_units) = structure.clusters[rows], project(structure, rows)
+    figure, (panel,) = new_figure(WIDE, 5.2)
+    if not in_units:
         panel.set(xticks=[], yticks=[])
+    elif structure.run.features and len(structure.run.features.number_names) == 1:
+        panel.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     shown = ~np.isnan(points).any(axis=1)
     points, clusters = points[shown], clusters[shown]
     area = float(np.clip(8_000 / max(len(points), 1), 5, 36))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
-from qacrp_mpi.base.arrays import Floats
+from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.report.structure import Structure
 
 _ONE_WAY = 0.8  # of a source's links go out, and of a sink's come in
@@ -69,8 +69,8 @@ def profile_clusters(structure: Structure, most: int) -> list[Profile]:
         Profile(
             flows.role(cluster),
             float(flows.inside[cluster]),
-            largest_shares(_row(flows.sent, cluster)),
-            largest_shares(_row(flows.received, cluster)),
+            _shares(*_row(flows.sent, cluster)),
+            _shares(*_row(flows.received, cluster)),
         )
         for cluster in range(min(most, structure.count))
     ]
@@ -84,11 +84,13 @@ def largest_shares(amounts: Floats) -> list[Share]:
     return shares[:1] + [share for share in shares[1:] if share.share >= 0.05]
 
 
-def _row(matrix: csr_array, row: int) -> Floats:
+def _shares(owners: Ints, amounts: Floats) -> list[Share]:
+    return [Share(int(owners[at]), share) for at, share in largest_shares(amounts)]
+
+
+def _row(matrix: csr_array, row: int) -> tuple[Ints, Floats]:
     entries = slice(matrix.indptr[row], matrix.indptr[row + 1])
-    values = np.zeros(matrix.shape[1])
-    values[matrix.indices[entries]] = matrix.data[entries]
-    return values
+    return matrix.indices[entries], matrix.data[entries]
 
 
 class _Flows:
@@ -104,29 +106,38 @@ class _Flows:
         self.hollow = self.inside < _HOLLOW
         self.network_degree = self.all_ends / self.sizes.sum()
 
+    def _exchanges(self, cluster: int) -> tuple[Ints, Floats, Floats]:
+        """The clusters that it has links with, and how many it sends to each and receives from each."""
+        (targets, sent), (sources, received) = _row(self.sent, cluster), _row(self.received, cluster)
+        others = np.union1d(targets, sources)
+        amounts = np.zeros((2, len(others)))
+        amounts[0, np.searchsorted(others, targets)] = sent
+        amounts[1, np.searchsorted(others, sources)] = received
+        return others, amounts[0], amounts[1]
+
     def role(self, cluster: int) -> Role:
         ends, inside = self.ends[cluster], self.inside[cluster]
         if ends == 0:
             return Role.UNLINKED
         if ends == self.all_ends:
             return Role.WHOLE
-        sent, received = _row(self.sent, cluster), _row(self.received, cluster)
+        others, sent, received = self._exchanges(cluster)
         if sent.sum() >= _ONE_WAY * ends:
             return Role.SOURCE
         if received.sum() >= _ONE_WAY * ends:
             return Role.SINK
         shares = (sent + received) / ends
-        partner = int(shares.argmax())
+        partner, most = others[shares.argmax()], shares.max()
         # Twice chance is out of reach for a cluster with half of all links: a third of the way to 1 will do.
         chance = ends / self.all_ends
-        if inside >= shares[partner] and inside >= min(2 * chance, chance + (1 - chance) / 3):
+        if inside >= most and inside >= min(2 * chance, chance + (1 - chance) / 3):
             # The model gathers pieces that are too small to pay for a cluster of their own.
             return Role.COMMUNITY if self.cohesion[cluster] >= 1 / 3 else Role.FRAGMENTS
         if self.hollow[cluster] and self.sizes[cluster] > 1:
             if np.minimum(sent / sent.sum(), received / received.sum()).sum() < 0.5:
                 return Role.RELAY
             # A single node has no links inside as a matter of course, which does not make it a side.
-            if shares[self.hollow].sum() >= 2 / 3 and shares[partner] >= 1 / 3 and self.sizes[partner] > 1:
+            if shares[self.hollow[others]].sum() >= 2 / 3 and most >= 1 / 3 and self.sizes[partner] > 1:
                 return Role.SIDE
         if self.mean_degree[cluster] >= 2 * self.network_degree:
             return Role.CORE

@@ -1,28 +1,44 @@
 """The model and the settings of a run, in a reader's words."""
 
+from collections.abc import Mapping
+from typing import NamedTuple
+
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.report.structure import Structure
 
-# Each model's name, and what its clusters are.
+
+class _Words(NamedTuple):
+    title: str
+    cluster: str = "a set of nodes whose links it explains in the same way"
+    values: Mapping[str, str] = {}
+
+
+_MAY_BE = ". It may be a community, but need not be"
+# A model or a value that is not here goes by its own name.
 _MODELS = {
-    "mixture": ("Dirichlet-process mixture", "a set of nodes that link to the same places"),
-    "blocks": (
-        "degree-corrected block model",
-        "a set of nodes that divide their links, few or many, among the clusters in the same way",
+    "mixture": _Words(
+        "Dirichlet-process mixture",
+        f"a set of nodes that link to the same places{_MAY_BE}",
+        {"tau": "τ, smoothing of links"},
     ),
-    "irm": (
+    "blocks": _Words(
+        "degree-corrected block model",
+        f"a set of nodes that divide their links, few or many, among the clusters in the same way{_MAY_BE}",
+        {
+            "lambda_in": "λ in, prior edges inside a cluster",
+            "lambda_out": "λ out, prior edges between two",
+            "gamma": "γ, evenness of degrees",
+        },
+    ),
+    "irm": _Words(
         "infinite relational model",
-        "a set of nodes that have the same chance of a link with each cluster, and so about as many links",
+        "a set of nodes that have the same chance of a link with each cluster, "
+        f"and so about as many links{_MAY_BE}",
+        {"a": "a, prior links of a block", "b": "b, prior gaps of a block"},
     ),
 }
 _VALUES = {
     "alpha": "α, readiness to open a cluster",
-    "tau": "τ, smoothing of links",
-    "lambda_in": "λ in, prior edges inside a cluster",
-    "lambda_out": "λ out, prior edges between two",
-    "gamma": "γ, evenness of degrees",
-    "a": "a, prior links of a block",
-    "b": "b, prior gaps of a block",
     "count_smoothing": "Smoothing of counts",
     "category_smoothing": "Smoothing of categories",
     "number_variance": "Numbers: prior variance in a cluster",
@@ -32,16 +48,20 @@ _VALUES = {
 }
 
 
+def _words(structure: Structure) -> _Words:
+    model = "mixture" if structure.is_table else structure.run.settings.model
+    return _MODELS.get(model, _Words(f"model “{model}”"))
+
+
 def what_a_cluster_is(structure: Structure) -> str:
-    run = structure.run
+    run, words = structure.run, _words(structure)
+    cluster = "cluster of level 0" if run.answer.levels else "cluster"
     if structure.is_table:
-        return "A cluster is a set of rows whose values look like draws from one distribution."
-    name, meaning = _MODELS[run.settings.model]
-    features = " Its nodes also have similar features." * (run.features is not None)
-    if structure.level:
-        further = "Each further level joins whole clusters of the one before."
-        return f"Under the {name}, a cluster of level 0 is {meaning}.{features} {further}"
-    return f"Under the {name}, a cluster is {meaning}. It may be a community, but need not be.{features}"
+        meaning = f"A {cluster} is a set of rows whose values look like draws from one distribution."
+    else:
+        meaning = f"Under the {words.title}, a {cluster} is {words.cluster}."
+        meaning += " Its nodes also have similar features." * (run.features is not None)
+    return meaning + " Each further level joins whole clusters of the one before." * bool(structure.level)
 
 
 def setting_rows(structure: Structure) -> dict[str, str]:
@@ -51,11 +71,12 @@ def setting_rows(structure: Structure) -> dict[str, str]:
 
 def _model_rows(structure: Structure) -> dict[str, str]:
     run, settings = structure.run, structure.run.settings
-    rows = {"Model": _MODELS["mixture"][0] if structure.is_table else _MODELS[settings.model][0]}
+    words = _words(structure)
+    rows, meanings = {"Model": words.title}, {**_VALUES, **words.values}
     given = {"alpha": settings.alpha, **settings.given}
     for name, value in {"alpha": run.answer.alpha, **run.answer.values}.items():
         how = "learned" if given.get(name, "auto") == "auto" else "fixed"
-        rows[_VALUES.get(name, name.replace("_", " "))] = f"{value:.4g} ({how})"
+        rows[meanings.get(name, name.replace("_", " "))] = f"{value:.4g} ({how})"
     if run.graph.weight is not None:
         rows["Weights"] = "in any unit" if settings.weights == "auto" else "counts of links"
     if run.graph.directed:

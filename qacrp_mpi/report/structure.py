@@ -56,6 +56,11 @@ class Structure:
     def noun(self) -> str:
         return "row" if self.is_table else "node"
 
+    @property
+    def at_level(self) -> str:
+        """Words that say whose clusters these are, where there is a choice."""
+        return f" at level {self.level}" if self.run.answer.levels else ""
+
     def members(self, cluster: int) -> Longs:
         """A cluster's nodes, best-connected first."""
         return self.order[self.starts[cluster] : self.starts[cluster + 1]]
@@ -87,13 +92,17 @@ def readable_level(run: Run) -> int:
     return next((level for level, count in enumerate(counts) if count <= _MOST_READABLE), len(counts) - 1)
 
 
-def measure(run: Run, level: int = 0) -> Structure:
-    """Go over the edges once for all that is said of a level."""
+def clusters_at(run: Run, level: int) -> Ints:
     levels = levels_of(run)
     if not isinstance(level, Integral) or not 0 <= level < len(levels):
         have = f"the levels 0 to {len(levels) - 1}" if run.answer.levels else "only level 0"
         raise InputError(f"there is no level {level!r}: this run has {have}")
-    graph, clusters = run.graph, levels[level]
+    return levels[level]
+
+
+def measure(run: Run, level: int = 0) -> Structure:
+    """Go over the edges once for all that is said of a level."""
+    graph, clusters = run.graph, clusters_at(run, level)
     source, target, weight = links_of(graph)
     degree = np.bincount(source, weight, len(clusters)).astype(np.float64)
     if graph.directed:

@@ -11,7 +11,7 @@ from qacrp_mpi.report.marks import Mark, feature_marks, type_marks
 from qacrp_mpi.report.roles import Profile, Share, largest_shares, profile_clusters
 from qacrp_mpi.report.structure import Structure
 
-_MEMBERS = 4
+MOST_ROWS, TOP_MEMBERS = 2_000, 4
 _UNCERTAIN_NODES = 20
 CERTAIN = 0.99
 
@@ -20,6 +20,7 @@ class ClusterRow(NamedTuple):
     cluster: int
     size: int
     joins: int  # clusters of level 0
+    part_of: int | None  # a cluster of the next level
     profile: Profile
     marks: list[Mark]  # among the features
     types: list[Mark]  # of edge
@@ -46,6 +47,7 @@ def cluster_rows(structure: Structure, most: int) -> list[ClusterRow]:
             if group >= 0:
                 pinned.setdefault(int(structure.clusters[member]), []).append(run.fixed.names[group])
     features, types, rows = feature_marks(structure, most), type_marks(structure, most), []
+    coarser = run.answer.levels[structure.level :]
     for cluster, profile in enumerate(profile_clusters(structure, most)):
         members = structure.members(cluster)
         known = None
@@ -57,10 +59,11 @@ def cluster_rows(structure: Structure, most: int) -> list[ClusterRow]:
                 cluster=cluster,
                 size=len(members),
                 joins=len(np.unique(run.answer.clusters[members])),
+                part_of=int(coarser[0][members[0]]) if coarser else None,
                 profile=profile,
                 marks=features[cluster],
                 types=types[cluster],
-                members=[run.graph.nodes[member] for member in members[:_MEMBERS].tolist()],
+                members=[run.graph.nodes[member] for member in members[:TOP_MEMBERS].tolist()],
                 pinned=pinned.get(cluster, []),
                 known=known,
             )

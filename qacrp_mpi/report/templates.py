@@ -18,6 +18,7 @@ def template(name: str) -> Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     filters = colour, compact, counted, percent, printable, shortened, signed
     environment.filters.update({each.__name__: each for each in filters}, grouped="{:,}".format)
     return environment.get_template(name)

@@ -16,7 +16,7 @@ def verdict(run: Run, consensus: Consensus | None) -> str:
     """One sentence on whether the search can be trusted to have settled."""
     if consensus is None:
         if run.settings.method == "beam":
-            return "Beam search has no replicas, so nothing checks this answer."
+            return "Beam search makes one attempt, so nothing checks this answer."
         if len(run.progress.replicas) < 2:
             return "There was only one replica, so nothing checks this answer."
         if is_starting(run):
@@ -26,8 +26,13 @@ def verdict(run: Run, consensus: Consensus | None) -> str:
         return (
             f"None of the {len(run.progress.replicas):,} replicas of the search did better than one cluster."
         )
+    if not is_unsettled(run, consensus):
+        return (
+            "Nothing here checks this answer: a search's replicas copy from each other, "
+            "so their agreement is no evidence."
+        )
     level = consensus.between_replicas
-    words = "agree closely" if level >= CLOSE else "agree in outline only" if level >= BROAD else "disagree"
+    words = "agree in outline only" if level >= BROAD else "disagree"
     # The replicas do not seek a given number of clusters, so they need not be like such an answer.
     is_free = run.settings.clusters is None
     search = "search" if is_free else "free search"
@@ -46,17 +51,15 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
         return ["Run the same job again with `--resume` and this run's directory as `--output` to finish."]
     if not len(run.graph.source) and run.features is None:
         return []
-    if consensus is None:
-        return [
-            "Run `--method qa` with `--replicas 16` to see whether several searches reach the same answer."
-        ]
     if _found_nothing(run):
         return []
-    reseed = (
+    checks = [
         f"Run again with `--seed {settings.seed + 1}` and compare: trust the clusters that both runs find."
-    )
-    if consensus.between_replicas >= CLOSE:
-        return [f"These replicas were coupled, which helps them agree. {reseed}"] * (settings.method == "qa")
+    ]
+    if settings.method == "beam":
+        return ["Run `--method qa` and compare: trust the clusters that both runs find."]
+    if not is_unsettled(run, consensus):
+        return checks
     steps = []
     if settings.method == "gibbs":
         steps.append("Gibbs sampling never cools, so its replicas keep moving. `--method qa` seeks the best.")
@@ -68,7 +71,7 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
     )
     if settings.given.get("tau", "auto") != "auto":
         steps.append("Try `--tau auto`: a τ that is too small cuts real groups at arbitrary places.")
-    steps.append(reseed)
+    steps += checks
     steps.append(
         "If log p no longer rises, several partitions fit about equally well, and this is one of them."
     )

@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -43,10 +44,10 @@ ALWAYS = {"network", "adjacency"}
         pytest.param(
             ring_of_triangles(24, levels=[np.arange(72) // 18, np.arange(72) // 36], gain=3, name="ring.csv"),
             [
-                "<title>ring.csv: 24 clusters in 72 nodes",
-                "3 nested levels, of 24, 4 and 2 clusters; level 0 is the finest. This page shows level 1.",
+                "<title>ring.csv: 4 clusters in 72 nodes at level 1",
+                "3 nested levels, of 24, 4 and 2 clusters; level 0 is the finest. Level 1 has its own",
                 "At level 1, the network falls into 4 clusters of 18 nodes each.",
-                "The 24 clusters of level 0",
+                "At level 0, the network falls into 24 clusters",
                 "There is little evidence",
             ],
             {"blocks", "levels", "trace"},
@@ -56,8 +57,8 @@ ALWAYS = {"network", "adjacency"}
 )
 def test_odd_runs_have_a_page(run, words, figures):
     page = render(run)
-    assert set(re.findall(r'<figure id="(\w+)"', page)) == ALWAYS | figures
-    text = re.sub(r'src="[^"]*"', "", page)
+    assert set(re.findall(r'<figure data-figure="(\w+)"', page)) == ALWAYS | figures
+    text = re.sub(r'src="[^"]*"', "", page.partition("</main>")[0])
     assert [phrase for phrase in words if phrase not in text] == []
     assert not re.search(r"\b(nan|inf|None|customer|seating)\b", text)
 
@@ -65,8 +66,8 @@ def test_odd_runs_have_a_page(run, words, figures):
 def test_a_table_has_a_projection_and_speaks_of_rows():
     features = features_of(20, {"age": [20] * 10 + [60] * 10}, {"town": "a" * 10 + "b" * 10})
     page = render(make_run([], [0] * 10 + [1] * 10, features=features, sweeps_done=0))
-    assert re.findall(r'<figure id="(\w+)"', page) == ["projection"]
-    text = re.sub(r"<[^>]*>", "", page.partition("<body>")[2])
+    assert re.findall(r'<figure data-figure="(\w+)"', page) == ["projection"]
+    text = re.sub(r"<[^>]*>", "", page.partition("<body>")[2].partition("</main>")[0])
     assert "2 clusters in 20 rows" in text
     assert re.search(r"age ▲ 60 \(40\) +town = b 100% \(50%\)", text)
     assert not re.findall(r"\b(?:node|link|network|edge)s?\b", text.replace("τ, smoothing of links", ""))
@@ -93,6 +94,19 @@ def test_the_page_opens_at_the_finest_level_that_can_be_read(counts, given, leve
 def test_the_same_run_gives_the_same_drawing():
     structure = measure(ring_of_triangles(4))
     assert png(draw_network(structure), 50) == png(draw_network(structure), 50)
+
+
+def test_a_model_that_the_report_never_heard_of_has_a_page():
+    run = two_triangles(model="novel", sweeps_done=0)
+    page = render(replace(run, answer=run.answer._replace(values={"a": 2.0, "new_value": 3.0})))
+    for words in ("Under the model “novel”", "<dt>a</dt><dd>2 (learned)", "<dt>new value</dt>"):
+        assert words in page
+
+
+def test_the_replicas_are_pictured_only_where_they_disagree():
+    assert 'data-figure="replicas"' not in render(two_triangles(sweeps_done=0))
+    seatings = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1]]
+    assert 'data-figure="replicas"' in render(two_triangles(sweeps_done=0, seatings=seatings))
 
 
 @pytest.mark.parametrize("model", MODELS)

@@ -85,13 +85,13 @@ def test_a_long_ring_is_sampled_evenly():
 @pytest.mark.parametrize(
     ("options", "present", "absent"),
     [
-        ({}, ["agree closely", "coupled", "--seed 1"], "--sweeps"),
-        ({"method": "sa"}, ["agree closely"], "--seed"),
+        ({}, ["no evidence", "--seed 1"], "mutual information"),
+        ({"method": "sa"}, ["no evidence", "--seed 1"], "--sweeps"),
         ({"seatings": AT_ODDS}, ["disagree", "--sweeps 30", "--replicas 6"], "--tau"),
         ({"seatings": AT_ODDS, "paper": True, "tau": 0.1}, ["--paper", "--tau auto"], "--resume"),
         ({"seatings": AT_ODDS, "method": "gibbs"}, ["never cools"], "--paper"),
-        ({"seatings": AT_ODDS[:1]}, ["only one replica", "--replicas 16"], "--seed"),
-        ({"method": "sa", "clusters_given": 2}, ["free search agree closely"], "with the answer"),
+        ({"seatings": AT_ODDS[:1]}, ["only one replica", "--seed 1"], "agree"),
+        ({"seatings": AT_ODDS, "clusters_given": 2}, ["free search disagree"], "with the answer"),
         ({"method": "beam"}, ["Beam search"], "agree"),
         ({"seatings": [[-1] * 6] * 2, "finished": False}, ["cannot be compared yet", "--resume"], "agree"),
     ],
