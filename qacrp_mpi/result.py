@@ -284,12 +284,16 @@ class Result:
         )
 
     def __str__(self) -> str:
+        text = describe(self._run)
+        for line in text.splitlines():
+            if "--" in line and not line.startswith(" "):  # an indented line may hold the user's names
+                text = text.replace(line, self._with_keywords(line))
         if not self._level:
-            return describe(self._run)
-        sizes = ", ".join(f"{size:,}" for size in self.sizes[:12]) + ", ..." * (self.n_clusters > 12)
+            return text
+        sizes = ", ".join(map(str, self.sizes[:12])) + ", ..." * (self.n_clusters > 12)
         return (
             f"{counted(self.n_clusters, 'cluster')} at level {self._level}\n  sizes  {sizes}\n"
-            f"Level 0 has {describe(self._run)}"
+            f"Level 0 has {text}"
         )
 
     def _repr_html_(self) -> str:

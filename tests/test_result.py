@@ -225,6 +225,15 @@ def test_it_prints_well():
     assert "&lt;b&gt; is cluster 0" in result._repr_html_()
 
 
+def test_advice_names_keywords_and_leaves_the_users_names_alone(tmp_path):
+    edges, pinned = [(one, other) for one in range(3) for other in range(3, 6)], [0] + [-1] * 5
+    result = Result(make_run(edges, [0, 0, 0, 1, 1, 1], fixed=groups(pinned, "--seed"), sweeps_done=0))
+    assert "--seed is cluster 0" in str(result)
+    for text in (str(result), html.unescape(result.report(tmp_path).read_text("utf-8"))):
+        assert "not connected inside" in text
+        assert "--model" not in text
+
+
 def test_a_notebook_sees_the_clusters_and_the_warnings_as_text():
     features = features_of(6, {"<u>": [0, 0, 0, 9, 9, 9]})
     card = Result(two_triangles(nodes=["<b>", *"bcxyz"], gain=1, name="<s>", features=features))._repr_html_()

@@ -49,6 +49,10 @@ def draw_sizes(structure: Structure) -> Figure:
 
 def draw_certainty(structure: Structure) -> Figure:
     figure, (panel,) = new_figure(HALF, 2.4)
+    if structure.run.answer.is_draft:
+        panel.text(0.5, 0.5, "There are no probabilities yet", ha="center", transform=panel.transAxes)
+        panel.set_axis_off()
+        return figure
     floors = list(_BANDS.values())
     counts, _ = np.histogram(structure.run.answer.probability[structure.has_data], [*floors, np.inf])
     names, colours = list(_BANDS), [ACCENT if floor >= SURE else _WARNING for floor in floors]

@@ -94,7 +94,7 @@ function nodeCard({ node, ties }) {
     add(hasLevels ? `Level ${at}` : "In", link, " ", make("small", {}, about(cluster, at)));
     facts.lastChild.classList.toggle("shown", hasLevels && at === level);
   });
-  add("Certainty", blank.has(node) ? data.blankReason : percent(data.probability[node]) + atLevel(0));
+  if (data.probability) add("Certainty", blank.has(node) ? data.blankReason : percent(data.probability[node]) + atLevel(0));
   for (const { name, cells, values } of data.columns) {
     add(make("bdi", {}, name), make("bdi", {}, String((values ? values[cells[node]] : cells[node]) ?? "(missing)")));
   }
@@ -112,8 +112,8 @@ function clusterCard({ cluster }) {
   return [
     make("h3", {}, chip(cluster, `Cluster ${cluster}${atLevel()}`)),
     note(`${about(cluster)}.${held}`),
-    make("h4", {}, `Members${data.axes ? "" : ", best-connected first"}, with their certainty${atLevel(0)}`),
-    list(members, (node) => [nodeButton(node), make("small", {}, blank.has(node) ? "" : percent(data.probability[node]))]),
+    make("h4", {}, `Members${data.axes ? "" : ", best-connected first"}${data.probability ? `, with their certainty${atLevel(0)}` : ""}`),
+    list(members, (node) => [nodeButton(node), make("small", {}, blank.has(node) || !data.probability ? "" : percent(data.probability[node]))]),
   ];
 }
 

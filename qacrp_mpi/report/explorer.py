@@ -29,13 +29,13 @@ class Explorer:
 
     def __init__(self, finest: Structure) -> None:
         self._nodes, names = _held_nodes(finest)
-        probability = finest.run.answer.probability[self._nodes]
+        answer = finest.run.answer
         self.data: dict[str, Any] = {
             "noun": finest.noun,
             "total": len(finest.clusters),
             "colours": COLOURS,
             "names": names,
-            "probability": _rounded(probability),
+            "probability": None if answer.is_draft else _rounded(answer.probability[self._nodes]),
             "blank": np.flatnonzero(~finest.has_data[self._nodes]).tolist(),
             "blankReason": f"It has no {link_noun(finest.run)}, so its cluster says nothing about it.",
             "columns": _columns(finest, self._nodes),

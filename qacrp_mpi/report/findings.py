@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from qacrp_mpi.assessment.cohesion import modularity
 from qacrp_mpi.assessment.summary import link_noun, places_of_unlinked
 from qacrp_mpi.assessment.suspicions import data_noun
 from qacrp_mpi.base.text import counted
@@ -36,7 +37,7 @@ def findings(structure: Structure, profiles: list[Profile], summary: dict[str, A
     points = [
         f"{_sizes(structure)} {_roles(structure, profiles)}".strip(),
         _levels(structure, summary["levels"]),
-        _evidence(structure),
+        f"{_evidence(structure)} {_modularity(structure)}".strip(),
         _given_count(run),
     ]
     if known := summary.get("nodes_with_known_group"):
@@ -62,6 +63,8 @@ def certainty(structure: Structure) -> str:
     """How many nodes could as well be elsewhere."""
     noun, data, all_have = structure.noun, link_noun(structure.run), structure.has_data.all()
     probability = structure.run.answer.probability[structure.has_data]
+    if structure.run.answer.is_draft:
+        return "There are no probabilities yet, so nothing says how certain this answer is."
     if not len(probability):
         return f"No {noun} has {data} to place it by."
     cluster = "cluster at level 0" if structure.run.answer.levels else "cluster"
@@ -142,6 +145,13 @@ def _evidence(structure: Structure) -> str:
     if gain < LEAST_EVIDENCE:
         return f"{opening}. That is weak evidence: there may be no clusters at all."
     return f"{opening}. Under the model, that is strong evidence of groups."
+
+
+def _modularity(structure: Structure) -> str:
+    if structure.is_table or structure.count == 1:
+        return ""
+    value = modularity(structure.run.graph, structure.clusters)
+    return "" if value is None else f"The modularity{structure.at_level} is {signed(value, 3)}."
 
 
 def _given_count(run: Run) -> str:

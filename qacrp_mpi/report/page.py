@@ -77,6 +77,7 @@ def render(run: Run, level: int | None = None, reword: Callable[[str], str] = st
         script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode("ascii"),
         stopping_point=stopping_point(run),
         warnings=list(map(reword, warning_lines(run))),
+        hints=list(map(reword, summary["advice"])),
         certainty=certainty(finest),
         consensus=consensus,
         verdict=verdict(run, consensus),

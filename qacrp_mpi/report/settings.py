@@ -91,12 +91,12 @@ def _model_rows(structure: Structure) -> dict[str, str]:
 def _search_rows(structure: Structure) -> dict[str, str]:
     run, settings = structure.run, structure.run.settings
     rows = {"Method": settings.method + (", as published" if settings.paper else "")}
-    if settings.method == "beam":
+    if settings.procedure.beam:
         rows["Beam width"] = f"{settings.beam_width:,}"
     else:
         rows["Replicas"] = f"{settings.replicas:,}"
         rows["Sweeps"] = f"{len(run.progress.history):,} of {settings.sweeps:,}"
-    if settings.method in ("qa", "sa"):
+    if settings.procedure.cools and not settings.procedure.beam:
         rows["Schedule"] = f"{settings.schedule}, β₀/m = {settings.beta0:.4g}"
     if run.progress.gamma0 is not None:
         rows["Γ₀"] = f"{run.progress.gamma0:.4g}"

@@ -15,7 +15,7 @@ def _found_nothing(run: Run) -> bool:
 def verdict(run: Run, consensus: Consensus | None) -> str:
     """One sentence on whether the search can be trusted to have settled."""
     if consensus is None:
-        if run.settings.method == "beam":
+        if run.settings.procedure.beam:
             return "Beam search makes one attempt, so nothing checks this answer."
         if len(run.progress.replicas) < 2:
             return "There was only one replica, so nothing checks this answer."
@@ -27,10 +27,8 @@ def verdict(run: Run, consensus: Consensus | None) -> str:
             f"None of the {len(run.progress.replicas):,} replicas of the search did better than one cluster."
         )
     if not is_unsettled(run, consensus):
-        return (
-            "Nothing here checks this answer: a search's replicas copy from each other, "
-            "so their agreement is no evidence."
-        )
+        why = "copy from each other" if run.settings.procedure.coupled else "may all miss the same groups"
+        return f"Nothing here checks this answer: the replicas {why}, so their agreement is no evidence."
     level = consensus.between_replicas
     words = "agree in outline only" if level >= BROAD else "disagree"
     # The replicas do not seek a given number of clusters, so they need not be like such an answer.
@@ -56,12 +54,12 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
     checks = [
         f"Run again with `--seed {settings.seed + 1}` and compare: trust the clusters that both runs find."
     ]
-    if settings.method == "beam":
+    if settings.procedure.beam:
         return ["Run `--method qa` and compare: trust the clusters that both runs find."]
     if not is_unsettled(run, consensus):
         return checks
     steps = []
-    if settings.method == "gibbs":
+    if not settings.procedure.cools:
         steps.append("Gibbs sampling never cools, so its replicas keep moving. `--method qa` seeks the best.")
     if settings.paper:
         steps.append("Leave out `--paper`: the published search moves one node at a time, and gets stuck.")

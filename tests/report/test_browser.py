@@ -65,6 +65,10 @@ def many():
         return render(make_run([(0, node) for node in range(1, 6_000)], clusters, sweeps_done=0))
 
 
+def draft():
+    return render(two_triangles(probability=[np.nan] * 6, finished=False, sweeps_done=0))
+
+
 def table():
     features = features_of(8, {"x": [1, 2, 3, 4, 11, 12, 23, np.nan], "y": [1, 2, 1, 2, 8, 9, 9, 8]})
     clusters, halves = [0, 0, 0, 0, 1, 1, 2, 1], np.arange(8) // 4
@@ -268,6 +272,16 @@ def test_a_large_page_lists_all_that_it_holds_and_says_what_it_lacks(visit):
     assert len(painted(page, 1000))
     search(page, "5999")
     assert "No node on this page" in page.inner_text("#panel")
+
+
+def test_a_killed_run_claims_no_certainty(visit):
+    page = visit(draft)
+    search(page, "2")
+    assert list(facts(page)) == ["In"]
+    page.click("#panel dd button")
+    assert texts(page, "#panel li") == ["2", "0", "1"]
+    assert "no probabilities yet" in page.inner_text("#findings")
+    assert "probability" not in page.inner_text("main")
 
 
 def test_names_stay_text(visit):

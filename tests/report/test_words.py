@@ -37,6 +37,7 @@ def test_the_gain_over_one_cluster_is_weighed(gain, words):
     text = opening(two_triangles(gain=gain))
     assert "2 clusters of 3 nodes each. Going by their links, they are both communities." in text
     assert words in text
+    assert "The modularity is 0.357." in text
 
 
 def test_a_count_of_roles_cannot_be_read_as_a_clusters_number():
