@@ -67,3 +67,27 @@ def real(folder: Path, stem: str) -> Network:
     return Network(
         stem, graph, read_partition(truth, graph, role="truth")[0].groups if truth.exists() else None
     )
+
+
+def lfr(
+    nodes: int,
+    mixing: float,
+    sizes: tuple[int, int, float] = (10, 50, -1),
+    degrees: tuple[int, int, float] = (20, 50, -2),
+    seed: int = 0,
+) -> Network:
+    """By NetworKit. `sizes` are the least, the most and the exponent; `degrees` begin with the mean."""
+    import networkit
+
+    networkit.setNumberOfThreads(1)
+    networkit.setSeed(seed, False)
+    generator = networkit.generators.LFRGenerator(nodes)
+    generator.generatePowerlawDegreeSequence(*degrees)
+    generator.generatePowerlawCommunitySizeSequence(*sizes)
+    generator.setMu(mixing)
+    generator.run()
+    ends = np.sort(np.array(list(generator.getGraph().iterEdges()), np.int64))
+    source, target = (each.astype(np.int32) for each in np.divmod(np.unique(ends @ [nodes, 1]), nodes))
+    groups = np.unique(generator.getPartition().getVector(), return_inverse=True)[1].astype(np.int32)
+    name = f"LFR, {nodes:,} nodes, groups of {sizes[0]} to {sizes[1]:,}, mixing {mixing}"
+    return Network(name, Graph(range(nodes), source, target, None, False), groups)

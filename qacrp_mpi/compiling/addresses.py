@@ -25,7 +25,7 @@ class Packed:
     def __init__(self, record: Any) -> None:
         self._record = record  # keeps its arrays alive
         words: list[int] = []
-        form: list[Hashable] = []
+        form: list[Any] = []
         _flatten(record, words, form)
         self._words = np.array(words, np.int64)
         self.address: int = self._words.ctypes.data
@@ -34,7 +34,7 @@ class Packed:
         self.type = _pointer_types[key]
 
 
-def _flatten(value: Any, words: list[int], form: list[Hashable]) -> None:
+def _flatten(value: Any, words: list[int], form: list[Any]) -> None:
     form.append(type(value))
     if isinstance(value, np.ndarray):
         if not value.flags.c_contiguous:
@@ -50,7 +50,10 @@ def _flatten(value: Any, words: list[int], form: list[Hashable]) -> None:
 
 def _assembled(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> Any:
     if isinstance(kind, types.BaseTuple):
-        return context.make_tuple(builder, kind, [_assembled(context, builder, each, words) for each in kind])
+        items: Any = kind
+        return context.make_tuple(
+            builder, kind, [_assembled(context, builder, each, words) for each in items]
+        )
     if kind == types.float64:
         return builder.bitcast(next(words), ir.DoubleType())
     if not isinstance(kind, types.Array):

@@ -1,7 +1,7 @@
 """What the search asks of a likelihood in Python. `hooks.py` has what it asks in compiled code."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 import numpy as np
@@ -37,6 +37,8 @@ class Likelihood(ABC):
     separable = True  # log p is a sum over tables, so customers may be unseated and tables studied alone
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest
     most_choices = 1e8  # customers × tables, up to which the finish and the probabilities weigh every table
+    shares_counts = False  # it has `for_a_thread`
+    is_connected = False  # it has `pieces`, and each cluster of an answer is one of them
 
     @property
     def size(self) -> int:
@@ -76,6 +78,14 @@ class Likelihood(ABC):
     def related(self, counts: Any, customer: int, random: np.random.Generator) -> Floats | None:
         """A weight for each table, 0 at vacant ones, by which to draw one that is like the customer's."""
 
+    def for_a_thread(self, counts: Any) -> Any:
+        """The same counts with scratch space of their own, in which rows can choose while nobody moves."""
+        raise NotImplementedError
+
+    def pieces(self, seating: Ints) -> Ints:
+        """The tables, cut into their connected parts."""
+        raise NotImplementedError
+
     def standouts(self, counts: Any, sizes: Floats, *, every: bool) -> Ints:
         """Tables worth weighing for a row whose data do not name them: the likeliest few, or `every` one."""
         return np.empty(0, np.int32)
@@ -111,10 +121,8 @@ class Likelihood(ABC):
         """Whether all tables look alike under these values, so that no move can gain."""
         return False
 
-    def beam_search(
-        self, pins: Ints, alpha: float, values: Values, width: int, halt: Callable[[], bool]
-    ) -> Ints | None:
-        """Only for a model whose registration has `beam`. Returns None if halted."""
+    def beam_search(self, pins: Ints, alpha: float, values: Values, width: int) -> Ints:
+        """Only for a model whose registration has `beam`."""
         raise NotImplementedError
 
 
@@ -125,6 +133,7 @@ class Guide(Likelihood):
     """
 
     rivals: tuple["Guide", ...] = ()  # others that each make a start too; the best start is kept
+    learns_its_rungs = False  # on its own it climbs from its sketch under the values that it learns
 
     @property
     def guide(self) -> "Guide":

@@ -22,6 +22,7 @@ PAPER_TAU = 0.1
 
 MODELS = {
     "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
+    "communities": Model("communities.likelihood"),
     "blocks": Model("blocks.corrected", needs=("mixture",)),
     "irm": Model("blocks.relational", needs=("mixture",)),
 }

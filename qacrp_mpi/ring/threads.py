@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 import numpy as np
 
+from qacrp_mpi.base.crew import crew_of
 from qacrp_mpi.base.phases import Halted, unless_halted
 from qacrp_mpi.data.run import Replica
 from qacrp_mpi.ring.exchange import Ring
@@ -28,6 +29,7 @@ class StepRunner:
     def __init__(self, problem: Problem, ring: Ring, threads: int, halt: Callable[[], bool]) -> None:
         _keep_freed_memory()
         owned = len(ring.owned(problem.settings.replicas))
+        self._crew = max(threads // max(owned, 1), 1)
         threads, can_work_ahead = min(threads, owned), ring.size > 1 and owned > 2
         large = problem.customers.likelihood.work.sum() >= _THREADS_FROM
         self._pool = ThreadPoolExecutor(threads) if large and (threads > 1 or can_work_ahead) else None
@@ -57,4 +59,5 @@ class StepRunner:
                 self._begun[position] = self._pool.submit(self._unless_halted, steps[position])
 
     def _unless_halted(self, step: Step) -> Outcome | None:
-        return unless_halted(self._halt, step)
+        with crew_of(self._crew):
+            return unless_halted(self._halt, step)

@@ -43,6 +43,8 @@ def _use(likelihood: Likelihood) -> None:
     parts_of(packed(counts), packed(likelihood.rows), Packed(empty_choices(8).gains))
     exact_joint(likelihood, _GROUPS).fit("auto", likelihood.given)
     likelihood.blocks(np.arange(2, dtype=np.int32), np.array([0, 2]))
+    if likelihood.is_connected:
+        likelihood.pieces(_GROUPS)
     likelihood.guide.sketch(likelihood.guide.first_rung(0.5), np.random.default_rng(0))
 
 
@@ -81,7 +83,7 @@ def _given_count() -> None:
 
 def _beam() -> None:
     likelihood = _of_links("mixture")
-    likelihood.beam_search(np.full_like(_GROUPS, UNSEATED), 1.0, likelihood.unlearned(), 2, bool)
+    likelihood.beam_search(np.full_like(_GROUPS, UNSEATED), 1.0, likelihood.unlearned(), 2)
 
 
 # The slowest come first, so that processes which share them end together.

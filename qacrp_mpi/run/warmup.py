@@ -58,7 +58,7 @@ def recipes() -> Iterator[Recipe]:
 def recipe_for(graph: Graph, features: Features | None, settings: Settings) -> Recipe:
     kinds = () if features is None else modelled_kinds(features)
     links = len(graph.source) > 0 or not kinds
-    return Recipe(settings.model, links, kinds, settings.method == "beam", settings.clusters is not None)
+    return Recipe(settings.model, links, kinds, settings.procedure.beam, settings.clusters is not None)
 
 
 def compile_kernels(announce: Callable[[str], None], recipe: Recipe = Recipe()) -> None:  # noqa: B008

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
 from qacrp_mpi.compiling.kernels import at, called, inlined, whole
 from qacrp_mpi.compiling.lanes import HUGE_ODDS, LANES, bound_lanes, bound_one, short_loop
 from qacrp_mpi.data.labels import UNSEATED
@@ -16,7 +16,7 @@ from qacrp_mpi.search.tables import Tables, joining, opening
 
 GREEDY = math.inf
 UNDECIDED = -3
-NO_TABLES, NOT_ASKED = np.empty(0, np.int32), np.empty(0)
+NO_TABLES, NO_ROWS, NOT_ASKED = np.empty(0, np.int32), np.empty(0, np.bool_), np.empty(0)
 _NEGLIGIBLE = 37.0  # a weight of e^−37 beside one of 1 is lost in rounding
 _WORTH_MOVING = 1e-9
 _ALL_BUT_GREEDY = 1e6
@@ -33,6 +33,9 @@ class Rule(NamedTuple):
     allowed: Ints = NO_TABLES  # if not empty: only these, the row's own among them, and no new table
     stay: Floats = NOT_ASKED  # if not empty, nobody moves; see `write_probability`
     measure: bool = False  # add up the change in log p
+    vacant: int = 0  # where the search for a vacant table goes on
+    draws_by_row: bool = False  # and not by position, so that a row which chooses twice draws the same
+    restless: Bools = NO_ROWS  # if not empty, nobody moves; it says by position who would
 
 
 class Choices(NamedTuple):
@@ -50,7 +53,7 @@ class Chooser(NamedTuple):
     own: int
     size: float
     b: float  # its own
-    position: int  # in the sweep's order, which numbers its random draws
+    draw: int  # the number of its random draws
     listed: int  # tables in its gains, or ALL_TABLES
     bound: Bound
 
@@ -124,7 +127,7 @@ def choose_quickly(parts: Parts, tables: Tables, who: Chooser, rule: Rule, choic
         return own if total < 1 else UNDECIDED
     if total >= HUGE_ODDS:
         return UNDECIDED
-    drawn = uniform(rule.seed, 2 * who.position) * (1 + total) - 1
+    drawn = uniform(rule.seed, 2 * who.draw) * (1 + total) - 1
     if drawn < 0:
         return own
     position = whole(0)
@@ -184,7 +187,7 @@ def choose(choices: Choices, count: int, who: Chooser, rule: Rule) -> int:
         if power > -_NEGLIGIBLE:
             total += math.exp(power)
         weights[index] = total
-    drawn, index = uniform(rule.seed, 2 * who.position + 1) * total, 0
+    drawn, index = uniform(rule.seed, 2 * who.draw + 1) * total, 0
     while index < count - 1 and weights[index] <= drawn:
         index += 1
     return choices.tables[index]

@@ -3,11 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 
+from qacrp_mpi.base import crew
 from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.compiling.addresses import Packed
 from qacrp_mpi.compiling.lanes import LANES
 from qacrp_mpi.data.labels import UNSEATED, grouped, renumbered
@@ -15,14 +18,15 @@ from qacrp_mpi.data.run import Values
 from qacrp_mpi.models.parts import Parts, packed, parts_of
 from qacrp_mpi.models.prior import Joint
 from qacrp_mpi.models.ties import ties_by_table
-from qacrp_mpi.search.choice import GREEDY, NO_TABLES, NOT_ASKED, Rule, empty_choices
-from qacrp_mpi.search.coupling import UNCOUPLED, Coupling, overlaps_with
+from qacrp_mpi.search.choice import GREEDY, NO_TABLES, NOT_ASKED, Choices, Rule, empty_choices
+from qacrp_mpi.search.coupling import UNCOUPLED, Coupling, Overlaps, overlaps_with
 from qacrp_mpi.search.problem import Customers
 from qacrp_mpi.search.sweep import sweep
 from qacrp_mpi.search.tables import Movers, Tables, reseat
 from qacrp_mpi.search.trials import Proposals, empty_notes, steps_of_a_trial, try_each
 
 _EVERY_TABLE = 2**62
+_HEEDED_EVERY = 1 << 24  # links read and tables weighed: a second or so
 
 # The tables that a row weighs where there are many: those that its data name; those and a few standouts;
 # those and every table that could be the best of the others; or all.
@@ -32,7 +36,17 @@ Reach = Literal["named", "near", "far", "all"]
 class Restaurant:
     """Built afresh from a seating at each step, so that the seating is all that a checkpoint needs."""
 
-    def __init__(self, customers: Customers, seating: Ints, alpha: float, values: Values, seed: int) -> None:
+    def __init__(
+        self,
+        customers: Customers,
+        seating: Ints,
+        alpha: float,
+        values: Values,
+        seed: int,
+        in_rounds: bool = False,
+    ) -> None:
+        """`in_rounds` lets threads share a long sweep, which then no longer follows the exact law."""
+        self._in_rounds = in_rounds
         self.random = np.random.default_rng(seed)
         self.everyone = np.arange(customers.size, dtype=np.int32)
         self.alpha = alpha
@@ -48,7 +62,7 @@ class Restaurant:
 
     def make_room(self, tables: int) -> None:
         capacity = -(-tables // LANES) * LANES
-        for stale in ("_counts", "_packed_counts", "_customer_parts", "_standouts"):
+        for stale in ("_counts", "_packed_counts", "_customer_parts", "_standouts", "_desks"):
             vars(self).pop(stale, None)
         sizes = np.bincount(self.seating + 1, self.customers.sizes, capacity + 1)[1:].astype(np.float64)
         log_sizes = np.log(sizes, out=np.full(capacity, -math.inf), where=sizes > 0)
@@ -73,6 +87,12 @@ class Restaurant:
         return (
             self._customer_parts if rows is self._rows else parts_of(self._packed_counts, rows, self._gains)
         )
+
+    @cached_property
+    def _desks(self) -> list[tuple[list[Packed], Choices, Packed]]:
+        """For each thread: the counts with its own scratch space, and its room to weigh tables."""
+        each = [empty_choices(len(self.sizes)) for _ in range(crew.crew_size())]
+        return [(packed(self.likelihood.for_a_thread(self._counts)), own, Packed(own.gains)) for own in each]
 
     @cached_property
     def _standouts(self) -> Ints:
@@ -167,12 +187,12 @@ class Restaurant:
 
     def try_each(self, proposals: Proposals, budget: float = math.inf) -> float:
         """Give each a trial, until failures have cost `budget` sweeps. Returns the change in log p."""
+        heed()
         self.vacant_tables(1)
         likelihood, order = self.likelihood, self.random.permutation(len(proposals.bounds) - 1)
         ties = likelihood.ties or ties_by_table(self.seating)
         kept, change = try_each(
-            *steps_of_a_trial(),
-            *(self._customer_parts, self._tables, UNCOUPLED, self._movers, self.seating),
+            *(*steps_of_a_trial(), self._customer_parts, self._tables, UNCOUPLED, self._movers, self.seating),
             self._rule(GREEDY, "near", NO_TABLES, NOT_ASKED, True),
             self._choices,
             ties,
@@ -231,25 +251,57 @@ class Restaurant:
         coupling: Coupling | None = None,
         before_growing: Callable[[], object] = bool,
     ) -> float:
-        position, total = 0, 0.0
-        while position < len(order):
-            overlaps = UNCOUPLED
-            if coupling and coupling.f:
-                overlaps = overlaps_with(coupling, rule.b, seating, len(self.sizes))
-            position, moves, change = sweep(
-                self._parts(rows),
-                self._tables,
-                overlaps,
-                movers,
-                seating,
-                order,
-                position,
-                rule,
-                self._choices,
-            )
-            self.moves += moves
-            total += change
-            if position < len(order):
-                before_growing()
-                self.make_room(2 * len(self.sizes))
+        """A stretch at a time, so that a stop is heeded.
+
+        In a round, threads find who of a stretch would move if nobody else did, and only those then choose.
+        """
+        work = self.work * len(order) / len(movers.sizes)
+        weighs_all = len(self.sizes) <= rule.scan_up_to
+        in_rounds = self._has_rounds(work, rule) and seating.min() != UNSEATED
+        stretches = int((work + weighs_all * len(order) * len(self.sizes)) // _HEEDED_EVERY) + 1
+        stretches = max(stretches, crew.ROUNDS * in_rounds)
+        rule = given = rule._replace(draws_by_row=in_rounds)
+        overlaps, total = self._overlaps(coupling, rule.b, seating), 0.0
+        for first, end in pairwise(len(order) * at // stretches for at in range(stretches + 1)):
+            heed()
+            choosers, position = order[:end], first
+            if in_rounds:
+                choosers, position = (
+                    self._restless(rows, movers, seating, order[first:end], rule, overlaps),
+                    0,
+                )
+            while position < len(choosers):
+                position, moves, change, vacant, largest = sweep(
+                    *(self._parts(rows), self._tables, overlaps, movers, seating),
+                    *(choosers, position, rule, self._choices),
+                )
+                self.moves, total = self.moves + moves, total + change
+                if position < len(choosers):
+                    before_growing()
+                    self.make_room(2 * len(self.sizes))
+                    rule, overlaps = given, self._overlaps(coupling, rule.b, seating)
+                elif stretches > 1:
+                    rule = rule._replace(vacant=vacant, largest=largest)
         return total
+
+    def _has_rounds(self, work: float, rule: Rule) -> bool:
+        is_allowed = self._in_rounds and rule.scan_up_to != _EVERY_TABLE
+        return (
+            work >= crew.ROUNDS_FROM and self.likelihood.shares_counts and (is_allowed or len(rule.stay) > 0)
+        )
+
+    def _overlaps(self, coupling: Coupling | None, b: float, seating: Ints) -> Overlaps:
+        return overlaps_with(coupling, b, seating, len(self.sizes)) if coupling and coupling.f else UNCOUPLED
+
+    def _restless(
+        self, rows: list[Packed], movers: Movers, seating: Ints, order: Ints, rule: Rule, overlaps: Overlaps
+    ) -> Ints:
+        restless = np.zeros(len(order), np.bool_)
+        desks = [(parts_of(counts, rows, gains), choices) for counts, choices, gains in self._desks]
+
+        def ask(thread: int, first: int, end: int) -> None:
+            (parts, choices), asking = desks[thread], rule._replace(restless=restless)
+            sweep(parts, self._tables, overlaps, movers, seating, order[:end], first, asking, choices)
+
+        crew.share_out(ask, 0, len(order))
+        return order[restless]

@@ -1,4 +1,4 @@
-"""The inverse temperature b and the coupling f of each sweep, and their defaults."""
+"""The inverse temperature b and the coupling f of each sweep."""
 
 import math
 
@@ -8,8 +8,6 @@ from qacrp_mpi.base.arrays import Ints
 
 _GROWTH = {"sqrt": math.sqrt, "log": math.log1p, "linear": float}
 
-SWEEPS, BETA0 = 8, 1.0
-PAPER_SWEEPS, PAPER_BETA0 = 30, 0.4
 _PAPER_PULL, _PULL = 40.0, 2.0
 
 

@@ -1,7 +1,6 @@
 """What one replica does between two meetings of the ring. Each step depends on its arguments alone."""
 
-from collections.abc import Callable
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +21,8 @@ _SHAKES = (0.4, 0.6, 1.0, 1.0, 1.5)
 _SHAKE_EVERY = 3  # sweeps
 _NOISE = 1e-12  # of log p
 _WORTH_A_RUNG = 1e-4  # of log p
-_ADAPTING_ROUNDS = 3
+_WORTH_LEARNING = 0.01  # nats for each customer
+_ADAPTING_ROUNDS = _JOINING_ROUNDS = 3
 
 
 class Outcome(NamedTuple):
@@ -32,7 +32,9 @@ class Outcome(NamedTuple):
 
 
 def _restaurant(customers: Customers, replica: Replica) -> Restaurant:
-    return Restaurant(customers, replica.seating, replica.alpha, replica.values, replica.random_state)
+    return Restaurant(
+        customers, replica.seating, replica.alpha, replica.values, replica.random_state, in_rounds=True
+    )
 
 
 def _outcome(problem: Problem, restaurant: Restaurant) -> Outcome:
@@ -51,7 +53,10 @@ def _judged(problem: Problem, seating: Ints, seed: int = 0) -> Outcome:
 
 
 def scored(problem: Problem, seating: Ints) -> Best:
-    outcome = _judged(problem, seating)
+    return _best_of(_judged(problem, seating))
+
+
+def _best_of(outcome: Outcome) -> Best:
     return Best(outcome.replica.seating, *outcome.fit)
 
 
@@ -76,7 +81,7 @@ def _first_rung(
     guide: Guide, pins: Ints, coarseness: float, random: np.random.Generator
 ) -> tuple[Ints, Values]:
     values = guide.first_rung(coarseness)
-    sketch = guide.sketch(values, random)
+    sketch = None if guide.learns_its_rungs else guide.sketch(values, random)
     return pins if sketch is None else starts.with_pins(sketch, pins), values
 
 
@@ -115,6 +120,8 @@ def _started_under(guide: Guide, problem: Problem, replica: Replica) -> Outcome:
 def _climbed(problem: Problem, replica: Replica) -> Outcome:
     """Rungs go up to the given values, or else on for as long as they pay."""
     guide = problem.customers.likelihood.guide
+    if guide.learns_its_rungs:
+        return _climbed_by_learning(problem, replica)
     restaurant = _restaurant(problem.customers.guided, replica)
     below = _outcome(problem, restaurant) if guide.learned and replica.seating.min() != UNSEATED else None
     starts.climb(restaurant)
@@ -130,6 +137,21 @@ def _climbed(problem: Problem, replica: Replica) -> Outcome:
         return outcome
     next_rung = outcome.replica._replace(alpha=replica.alpha, values=values, starting=True)
     return outcome._replace(replica=next_rung)
+
+
+def _climbed_by_learning(problem: Problem, replica: Replica) -> Outcome:
+    """The first rung is the sketch. The others go on for as long as they pay."""
+    if replica.seating.min() == UNSEATED:
+        random = np.random.default_rng(replica.random_state)
+        sketch = problem.customers.likelihood.guide.sketch(replica.values, random)
+        assert sketch is not None
+        outcome, pays = _judged(problem, starts.with_pins(sketch, problem.pins), replica.random_state), True
+    else:
+        restaurant = _restaurant(problem.customers, replica)
+        starts.climb(restaurant)
+        outcome = _outcome(problem, restaurant)
+        pays = outcome.fit.log_prob - replica.log_prob > _WORTH_LEARNING * problem.customers.size
+    return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, starting=pays))
 
 
 def sweep(
@@ -192,23 +214,53 @@ def _unstuck(problem: Problem, replica: Replica, number: int) -> Restaurant:
 
 
 def finish(problem: Problem, best: Best) -> Best:
-    """Move, merge and learn until none of them helps."""
-    restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
+    """Move, merge and learn until none of them helps; and connect each table, if the model asks for that."""
+    if not problem.settings.procedure.only_samples:
+        best = _polished(problem, best)
+    if not problem.customers.likelihood.is_connected or problem.settings.clusters is not None:
+        return best
+    together = starts.with_pins(np.zeros_like(best.seating), problem.pins)
+    rivals = [_connected(problem, best), scored(problem, _pieces(problem, together))]
+    return max(rivals[: 2 - problem.settings.procedure.only_samples], key=lambda each: each.log_prob)
+
+
+def _pieces(problem: Problem, seating: Ints) -> Ints:
+    """Those with customers who are pinned together stay one table."""
+    pieces = problem.customers.likelihood.pieces(seating)
+    held = np.bincount(pieces, problem.customers.pinned)[pieces] > 0
+    return renumbered(np.where(held, pieces.max() + 1 + seating, pieces))
+
+
+def _connected(problem: Problem, best: Best) -> Best:
+    """A stray piece joins a table that it has links to, or stays alone."""
+    seating, pieces = best.seating, _pieces(problem, best.seating)
+    for _ in range(0 if problem.settings.procedure.only_samples else _JOINING_ROUNDS):
+        if pieces.max() == seating.max():
+            break
+        restaurant = _finishing(problem, best._replace(seating=pieces))
+        restaurant.merge_tables(reach="named")
+        seating = renumbered(restaurant.seating)
+        pieces = _pieces(problem, seating)
+    return best if np.array_equal(pieces, best.seating) else scored(problem, pieces)
+
+
+def _finishing(problem: Problem, best: Best) -> Restaurant:
+    return Restaurant(problem.customers, best.seating, best.alpha, best.values, 0, in_rounds=True)
+
+
+def _polished(problem: Problem, best: Best) -> Best:
+    restaurant = _finishing(problem, best)
     while True:
         heed()
         outcome = _outcome(problem, restaurant) if moves.polish(restaurant) else None
         if outcome is None or outcome.fit.log_prob <= best.log_prob:
             return best
-        best = Best(outcome.replica.seating, *outcome.fit)
+        best = _best_of(outcome)
         if (best.alpha, best.values) != (restaurant.alpha, restaurant.values):
-            restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
+            restaurant = _finishing(problem, best)
 
 
 def beam(problem: Problem, started: Best) -> Best:
     """The beam search. It cannot learn, so `auto` takes its values from the start."""
     likelihood, width = problem.customers.likelihood, problem.settings.beam_width
-    seating = likelihood.beam_search(
-        problem.pins, started.alpha, started.values, width, cast(Callable[[], bool], heed)
-    )
-    assert seating is not None
-    return scored(problem, seating)
+    return scored(problem, likelihood.beam_search(problem.pins, started.alpha, started.values, width))

@@ -58,13 +58,14 @@ def sweep(
     first: int,
     rule: Rule,
     choices: Choices,
-) -> tuple[int, int, float]:
+) -> tuple[int, int, float, int, int]:
     """Let rows order[first:] each choose a table. Nothing is written for a row that stays.
 
-    Returns the position reached, the number of moves and, if the rule asks, the change in log p.
-    It stops short when a row wants a new table and none is vacant.
+    Returns the position reached, the number of moves, the change in log p if the rule asks for it, and
+    the rule's `vacant` and `largest` for going on. It stops short when a row wants a new table and
+    none is vacant.
     """
-    moves, change, vacant, largest = 0, 0.0, 0, rule.largest
+    moves, change, vacant, largest = 0, 0.0, rule.vacant, rule.largest
     gains, capacity, unrestricted = choices.gains, len(tables.sizes), len(rule.allowed) + len(rule.stay) == 0
     for position in range(first, len(order)):
         row = whole(order[at(position)])
@@ -77,9 +78,8 @@ def sweep(
             listed = add_coupling(overlaps, row, own, gains, listed)
         bound = hooks.complete_gains(parts, row, own, gains, listed)
         size = rows.sizes[at(row)]
-        who = Chooser(
-            row, own, size, rule.b if size == 1 else rule.b / size**_SOFTENING, position, listed, bound
-        )
+        b, draw = rule.b if size == 1 else rule.b / size**_SOFTENING, row if rule.draws_by_row else position
+        who = Chooser(row, own, size, b, draw, listed, bound)
         target, has_company = whole(UNDECIDED), own != UNSEATED and tables.sizes[at(own)] > size
         if unrestricted and has_company and bound.factor != NO_BOUND:
             target = choose_quickly(parts, tables, who, rule, choices)
@@ -90,6 +90,9 @@ def sweep(
             else:
                 target = choose(choices, count, who, rule)
         _clear(gains, listed)
+        if len(rule.restless):
+            rule.restless[position] = target != own
+            continue
         if target == own:
             continue
         if target == NEW_TABLE:
@@ -98,7 +101,7 @@ def sweep(
                     break
                 vacant = (vacant + 1) % capacity
             if tables.sizes[vacant]:
-                return position, moves, change
+                return position, moves, change, vacant, largest
             target = vacant
         if overlaps.strength:
             move_overlaps(overlaps, row, own, target)
@@ -106,4 +109,4 @@ def sweep(
         moves += 1
         if largest != UNSEATED and tables.sizes[target] > tables.sizes[largest]:
             largest = target
-    return len(order), moves, change
+    return len(order), moves, change, vacant, largest

@@ -26,7 +26,7 @@ _DISTURBED = 0.05  # a customer thinks again when this share has moved, on avera
 _ROUNDS = 9
 _HOPE = 6  # a losing trial goes on while this many rounds like the last would turn it
 _WORTH_KEEPING = 1e-6
-_SWEPT = numba.typeof((0, 0, 0.0))  # what `sweep` returns
+_SWEPT = numba.typeof((0, 0, 0.0, 0, 0))  # what `sweep` returns
 _ERA = 2.0**20  # each trial counts from the next multiple, so that nothing has to be cleared
 
 

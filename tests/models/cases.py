@@ -3,11 +3,13 @@
 import pytest
 
 from tests.models.blocks import plain as blocks
+from tests.models.communities import plain as communities
 from tests.models.features import plain as features
 from tests.models.mixture import plain as mixture
 
 CASES = {
     "mixture": mixture.CASE,
+    "communities": communities.CASE,
     "blocks": blocks.BLOCKS,
     "irm": blocks.IRM,
     "numbers": features.NUMBERS,

@@ -1,12 +1,12 @@
 """Daumé's beam search: seat the customers one by one, and keep the best partial seatings after each."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.base.system import physical_memory
 from qacrp_mpi.models.mixture import beam_scores
 from qacrp_mpi.models.mixture.beam_scores import Beam, Columns, Constants, Extensions, Scratch, Settled
@@ -17,13 +17,10 @@ _BYTES_PER_SEATING = 112  # its score, and its share of the extensions while the
 _BYTES_PER_CHOICE = 12  # a disputed customer's table, in the old beam, the new one and a copy
 
 
-def beam_search(
-    customers: Packed, pins: Ints, alpha: float, tau: float, width: int, halt: Callable[[], bool] = bool
-) -> Ints | None:
+def beam_search(customers: Packed, pins: Ints, alpha: float, tau: float, width: int) -> Ints:
     """The best seating that a beam of `width` reaches. `pins` has each pinned customer's group, else −1.
 
     The pinned sit first. The others follow from the least likely row to the most, which is Daumé's order.
-    Returns None as soon as `halt` says so.
     """
     constants = Constants(math.log(alpha), float(tau), float(customers.width * tau), float(customers.unit))
     alone = np.empty(customers.size)
@@ -38,8 +35,7 @@ def beam_search(
     search.pin(pinned.astype(np.int32), pinned[firsts][groups].astype(np.int32))
     try:
         for seated, customer in enumerate(free[np.argsort(alone[free], kind="stable")], 1):
-            if halt():
-                return None
+            heed()
             search.seat(int(customer), waiting=len(free) - seated)
     except MemoryError:
         raise _too_wide() from None

@@ -1,7 +1,6 @@
 """The mixture as the search sees it."""
 
 import copy
-from collections.abc import Callable
 
 import numpy as np
 
@@ -29,6 +28,7 @@ class Mixture(Guide):
 
     rows: Rows
     scan_up_to = 96
+    shares_counts = True
 
     def __init__(self, matrix: Matrix, tau: float | Auto = "auto", name: str = "tau") -> None:
         self._name, self._packed = name, packed(matrix)
@@ -57,6 +57,10 @@ class Mixture(Guide):
 
     def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
         return counts_of(self._packed, seating, capacity, values[self._name])
+
+    def for_a_thread(self, counts: Counts) -> Counts:
+        room = {name: np.empty_like(getattr(counts, name)) for name in ("offsets", "entries", "queue")}
+        return counts._replace(**room)
 
     def blocks(self, members: Ints, bounds: Longs) -> Rows:
         return summed(self._packed, members, bounds)
@@ -99,9 +103,7 @@ class Mixture(Guide):
     def _tau(self, value: float) -> Values:
         return {self._name: max(float(value), _SMALLEST_TAU)}
 
-    def beam_search(
-        self, pins: Ints, alpha: float, values: Values, width: int, halt: Callable[[], bool]
-    ) -> Ints | None:
+    def beam_search(self, pins: Ints, alpha: float, values: Values, width: int) -> Ints:
         from qacrp_mpi.models.mixture.beam import beam_search
 
-        return beam_search(self._packed, pins, alpha, values[self._name], width, halt)
+        return beam_search(self._packed, pins, alpha, values[self._name], width)

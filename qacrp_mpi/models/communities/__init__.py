@@ -1,0 +1,1 @@
+"""A degree-corrected planted partition: groups that link mostly within themselves."""
