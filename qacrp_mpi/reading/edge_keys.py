@@ -5,6 +5,8 @@ import numpy as np
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.reading.messages import Unreadable
 
+_STEP = 1 << 16
+
 
 class EdgeKeys:
     def __init__(self, nodes: int = 2**31 - 1, relations: int = 0) -> None:
@@ -33,6 +35,17 @@ class EdgeKeys:
     def reversed(self, keys: Longs) -> Longs:
         source, target = self.ends(keys)
         return self.pack(target, source, self.relation(keys))
+
+    def make_undirected(self, keys: Longs) -> None:
+        """Put each edge's lower end first, a part at a time so that it takes no memory."""
+        for start in range(0, len(keys), _STEP):
+            part = keys[start : start + _STEP]
+            np.minimum(part, self.reversed(part), out=part)
+
+    def is_two_way(self, keys: Longs) -> bool:
+        """Whether unmerged edges are mirrored. Mostly the first few show that they are not, with no sort."""
+        has_reverses = all((keys == key).any() for key in self.reversed(keys[:8]))
+        return has_reverses and self.is_mirrored(*merge(keys.copy(), None))
 
     def is_mirrored(self, keys: Longs, weight: Floats | None) -> bool:
         """Whether merged edges join different nodes, and each has a reverse of equal type and weight."""

@@ -102,7 +102,7 @@ def _merge_repeats(
 ) -> tuple[Longs, Floats | None]:
     listed = len(keys)
     # Sorting is far slower with weights, so the edges alone are asked first.
-    mirrored = not directed and coding.is_mirrored(*merge(keys.copy(), None))
+    mirrored = not directed and coding.is_two_way(keys)
     if directed or mirrored:
         keys, weight = merge(keys, weight)
     mirrored = mirrored and (weight is None or coding.is_mirrored(keys, weight))
@@ -115,7 +115,8 @@ def _merge_repeats(
         keys, weight = keys[kept], None if weight is None else weight[kept]
         listing.remarks.append("every edge is given both ways and is taken once")
     elif not directed:
-        keys, weight = merge(np.minimum(keys, coding.reversed(keys)), weight)
+        coding.make_undirected(keys)
+        keys, weight = merge(keys, weight)
     if listed > len(keys):
         advice = " (--count-repeats weighs edges by their rows)" if weight is None else ""
         listing.remarks.append(f"merged {counted(listed - len(keys), 'repeated edge')}{advice}")

@@ -56,6 +56,8 @@ def sort_nodes(nodes: Sequence[Hashable]) -> tuple[tuple[Hashable, ...], Ints]:
     by_length = by_text[np.argsort(lengths[by_text], kind="stable")]
     position = np.empty(len(nodes), dtype=np.int32)
     position[by_length] = np.arange(len(nodes), dtype=np.int32)
+    if (by_length[1:] > by_length[:-1]).all():
+        return tuple(nodes), position
     if are_short and kinds == {str}:  # made anew, they lie in order in memory for all who go through them
         return tuple(map(bytes.decode, packed[by_length].tolist())), position
     return tuple(map(nodes.__getitem__, by_length.tolist())), position

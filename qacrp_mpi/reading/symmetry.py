@@ -16,7 +16,7 @@ def one_triangle(
     coding = EdgeKeys()
     keys = coding.pack(rows, columns)
     # Sorting is far slower with values, so the pattern alone is asked first.
-    same_pattern = coding.is_mirrored(*merge(keys.copy(), None))
+    same_pattern = coding.is_two_way(keys)
     if (rows == columns).all() or (
         same_pattern and (values is None or coding.is_mirrored(*merge(keys, values)))
     ):

@@ -3,6 +3,8 @@
 import codecs
 import re
 
+import numpy as np
+
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.reading.messages import Unreadable, quoted
 
@@ -56,7 +58,10 @@ def line_at(data: bytes, offset: int) -> int:
 
 
 def count_line_ends(data: bytes, start: int, stop: int) -> int:
-    count = data.count(b"\n", start, stop)
+    codes = np.frombuffer(data, dtype=np.uint8)[start:stop]  # several times quicker than bytes.count
+    count = sum(
+        int(np.count_nonzero(codes[at : at + _PIECE_BYTES] == 10)) for at in range(0, len(codes), _PIECE_BYTES)
+    )
     if data.find(b"\r", start, stop) >= 0:
         count += data.count(b"\r", start, stop) - data.count(b"\r\n", start, stop)
     return count

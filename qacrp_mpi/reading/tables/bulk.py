@@ -1,6 +1,7 @@
 """Read long runs of regular lines with pyarrow. Anything unusual is handed back to the row-by-row reader."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,16 +9,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.reading.limits import MAX_LINE_BYTES
-from qacrp_mpi.reading.tables.batch import Batch, Numbering
+from qacrp_mpi.reading.tables.batch import Batch
 from qacrp_mpi.reading.tables.buffers import distinct_values, one_string, take, values_of
-from qacrp_mpi.reading.tables.id_cache import IdCache
 from qacrp_mpi.reading.tables.names import DIRECTIONS
 from qacrp_mpi.reading.tables.plan import Plan
-from qacrp_mpi.reading.tables.rows import PADDING, Cursor
+from qacrp_mpi.reading.tables.rows import BLANKS, PADDING, Cursor
 
 _MOST_COLUMNS = 256
 _STAND_IN = "\x1f"
+_STEP = 1 << 16
+_AS_TEXT = pyarrow.csv.ConvertOptions(
+    check_utf8=False, column_types={f"f{index}": pa.string() for index in range(_MOST_COLUMNS)}
+)
 
 
 class _Irregular(Exception):
@@ -25,8 +30,9 @@ class _Irregular(Exception):
 
 
 class BulkReader:
-    def __init__(self, plan: Plan, numbering: Numbering) -> None:
-        self._plan, self._ids, self._relations = plan, IdCache(numbering.nodes), numbering.relations
+    def __init__(self, plan: Plan, relations: dict[str, int]) -> None:
+        self._plan, self._relations = plan, relations
+        self._sources, self._targets = list[Any](), list[Any]()
 
     def read(self, cursor: Cursor, stop: int) -> Batch | None:
         """Read the lines up to `stop`, or return None and leave the cursor where it is."""
@@ -40,8 +46,28 @@ class BulkReader:
         except (_Irregular, pa.ArrowInvalid):
             return None
         cursor.skip_to(stop)
-        ends = self._ids.number(source), self._ids.number(target)
-        return Batch(*ends, weights, directed, relation, weight_texts)
+        self._sources.append(_compact(source, len(cursor.data)))
+        self._targets.append(_compact(target, len(cursor.data)))
+        return Batch(weights, directed, relation, weight_texts)
+
+    def numbered_ends(self) -> tuple[list[str], Ints]:
+        """The distinct ids, and a row of the sources' places among them over a row of the targets'."""
+        pieces, self._sources, self._targets = self._sources + self._targets, [], []
+        if all(pa.types.is_integer(piece.type) for piece in pieces):
+            # A table as long as the largest id is several times quicker than hashing.
+            ends = np.concatenate([np.empty(0, np.int32), *(values_of(piece, np.int32) for piece in pieces)])
+            pieces.clear()
+            pa.default_memory_pool().release_unused()
+            is_id = np.zeros(ends.max(initial=0) + 1, dtype=bool)
+            is_id[ends] = True
+            places = np.cumsum(is_id, dtype=np.int32) - np.int32(1)
+            for start in range(0, len(ends), _STEP):
+                ends[start : start + _STEP] = places.take(ends[start : start + _STEP])
+            return list(map(str, np.flatnonzero(is_id).tolist())), ends.reshape(2, -1)
+        text = pa.string() if sum(piece.nbytes for piece in pieces) < 1 << 30 else pa.large_string()
+        pieces = pa.chunked_array([piece.cast(text) for piece in pieces]).dictionary_encode().chunks
+        ends = np.concatenate([values_of(piece.indices, np.int32) for piece in pieces])
+        return pieces[0].dictionary.to_pylist(), ends.reshape(2, -1)
 
     def _split(self, piece: bytes) -> list[Any]:
         plan, separator = self._plan, self._plan.dialect.separator
@@ -57,7 +83,7 @@ class BulkReader:
 
     def _has_comments(self, piece: bytes, first_column: Any) -> bool:
         comment = r"^([#%]+|//)([\s\pZ\pC]|$)" if self._plan.marks_are_ids else "^([#%]|//)"
-        return (b"#" in piece or b"%" in piece or b"//" in piece) and _any_match(first_column, comment)
+        return (b"#" in piece or b"%" in piece or b"/" in piece) and _any_match(first_column, comment)
 
     def _ends(self, columns: list[Any]) -> tuple[Any, Any]:
         plan = self._plan
@@ -114,7 +140,23 @@ class BulkReader:
         return np.array([numbers.setdefault(word, len(numbers)) for word in words], dtype=np.int32)[codes]
 
 
+def _compact(ids: Any, file_size: int) -> Any:
+    """The ids as integers, if each is the plain spelling of one that is small for a file of this size."""
+    offsets, text = values_of(ids, np.int32, extra=1), np.frombuffer(ids.buffers()[2], dtype=np.uint8)
+    lengths, text = np.diff(offsets), text[offsets[0] : offsets[-1]]
+    if lengths.max() > 9 or text.min() < ord("0") or text.max() > ord("9"):
+        return ids
+    numbers = ids.cast(pa.int32())
+    has_leading_zero = (lengths[text.take(offsets[:-1] - offsets[0]) == ord("0")] > 1).any()
+    return ids if has_leading_zero or values_of(numbers, np.int32).max() > file_size // 4 else numbers
+
+
 def _split_at_blanks(piece: bytes, most_splits: int | None) -> list[Any]:
+    if most_splits is None and len(blanks := _padding_in(piece)) == 1 and piece.isascii():
+        with suppress(_Irregular, pa.ArrowInvalid):  # single blanks, as programs write them, split quicker
+            columns = _split_at_separator(piece, blanks.pop())
+            _require(all(map(_shortest, columns)))
+            return columns
     lines = pc.split_pattern(one_string(piece.replace(b"\r", b"\n")), "\n").flatten()
     lines = pc.utf8_trim(lines, PADDING)
     lines = lines.filter(pc.cast(pc.binary_length(lines), pa.bool_()))
@@ -147,11 +189,16 @@ def _split_at_separator(piece: bytes, separator: str) -> list[Any]:
         pa.BufferReader(piece),
         pyarrow.csv.ReadOptions(use_threads=False, autogenerate_column_names=True, block_size=len(piece) + 1),
         pyarrow.csv.ParseOptions(delimiter=separator),
-        pyarrow.csv.ConvertOptions(column_types={f"f{index}": pa.string() for index in range(_MOST_COLUMNS)}),
+        _AS_TEXT,
     )
     _require(table.num_columns <= _MOST_COLUMNS and table.num_rows > 0)
-    columns = [pa.concat_arrays(column.chunks) for column in table.columns]
-    return columns if has_quotes else [pc.utf8_trim(column, PADDING) for column in columns]
+    columns = [column.combine_chunks() for column in table.columns]
+    is_bare = has_quotes or (piece.isascii() and _padding_in(piece) <= {separator})
+    return columns if is_bare else [pc.utf8_trim(column, PADDING) for column in columns]
+
+
+def _padding_in(piece: bytes) -> set[str]:
+    return {blank for blank in BLANKS if blank.encode() in piece}
 
 
 def _number_pattern(mark: str, sign: str = "") -> str:

@@ -5,19 +5,24 @@ lines; it hands back any piece that it is not sure of, so every message comes fr
 """
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.reading.files.lines import LINE
 from qacrp_mpi.reading.formats.declared import settle_direction
 from qacrp_mpi.reading.limits import check_size
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable
-from qacrp_mpi.reading.tables.batch import NO_DIRECTION, Batch, Numbering
+from qacrp_mpi.reading.tables.batch import NO_DIRECTION, Batch
 from qacrp_mpi.reading.tables.plan import Plan
 from qacrp_mpi.reading.tables.row_reader import RowReader
 from qacrp_mpi.reading.tables.rows import Cursor
+
+if TYPE_CHECKING:
+    from qacrp_mpi.reading.tables.bulk import BulkReader
 
 # Below this, importing pyarrow takes longer than reading the rows one by one.
 BULK_FROM_BYTES = 128 << 10
@@ -25,12 +30,19 @@ PIECE_BYTES = 1 << 20
 
 
 def read_edges(cursor: Cursor, plan: Plan, request: Request, kind: str) -> Listing:
-    numbering = Numbering({}, {})
-    reader = RowReader(plan, request, numbering)
-    batches = list(_batches(cursor, plan, reader, numbering))
-    source, target = (np.concatenate([batch[column] for batch in batches]) for column in (0, 1))
-    check_size(len(numbering.nodes), len(source))
-    listing = Listing(kind, list(numbering.nodes), source, target)
+    relations: dict[str, int] = {}
+    reader, batches = RowReader(plan, request, relations), list[Batch]()
+    nodes, ends = list[str](), np.empty((2, 0), dtype=np.int32)
+    if len(cursor.data) - cursor.offset >= BULK_FROM_BYTES and not (plan.dialect.tuples or plan.tidy):
+        from qacrp_mpi.reading.tables.bulk import BulkReader
+
+        bulk = BulkReader(plan, relations)
+        batches += _in_bulk(cursor, bulk, reader)
+        nodes, ends = bulk.numbered_ends()
+    reader.read(cursor.rows())
+    batches.append(reader.batch())
+    listing = Listing(kind, nodes, *_with_rows(nodes, ends, reader))
+    check_size(len(nodes), len(listing.source))
 
     _attach_weights(listing, batches, plan, reader, request)
     if plan.roles.direction is not None:
@@ -38,10 +50,10 @@ def read_edges(cursor: Cursor, plan: Plan, request: Request, kind: str) -> Listi
         settle_direction(listing, np.where(given == NO_DIRECTION, not (given == 1).any(), given == 0), False)
     if plan.needs_relation:
         listing.relation = np.concatenate([batch.relation for batch in batches])
-        listing.relations = list(numbering.relations)
-    if plan.needs_relation or len(numbering.relations.keys() - {""}) > 1:
+        listing.relations = list(relations)
+    if plan.needs_relation or len(relations.keys() - {""}) > 1:
         listing.relation_name = plan.relation_name
-    listing.remarks += reader.remarks()
+    listing.remarks += reader.remarks(nodes)
     return listing
 
 
@@ -66,25 +78,29 @@ def _attach_weights(
         listing.remarks.append(f"gave weight 1 to {counted(reader.default_weights, 'edge')} without one")
 
 
-def _batches(cursor: Cursor, plan: Plan, reader: RowReader, numbering: Numbering) -> Iterator[Batch]:
-    data = cursor.data
-    if len(data) - cursor.offset >= BULK_FROM_BYTES and not (plan.dialect.tuples or plan.tidy):
-        from qacrp_mpi.reading.tables.bulk import BulkReader
-
-        bulk = BulkReader(plan, numbering)
-        for stop in _piece_ends(cursor, len(data), PIECE_BYTES):
-            if batch := bulk.read(cursor, stop):
+def _in_bulk(cursor: Cursor, bulk: "BulkReader", reader: RowReader) -> Iterator[Batch]:
+    for stop in _piece_ends(cursor, len(cursor.data), PIECE_BYTES):
+        if batch := bulk.read(cursor, stop):
+            yield batch
+            continue
+        # One odd line should slow down only the lines near it.
+        for near_stop in _piece_ends(cursor, stop, PIECE_BYTES // 32):
+            if batch := bulk.read(cursor, near_stop):
                 yield batch
-                continue
-            # One odd line should slow down only the lines near it.
-            for near_stop in _piece_ends(cursor, stop, PIECE_BYTES // 32):
-                if batch := bulk.read(cursor, near_stop):
-                    yield batch
-                else:
-                    reader.read(cursor.rows(near_stop))
-    else:
-        reader.read(cursor.rows())
-    yield reader.batch()
+            else:
+                reader.read(cursor.rows(near_stop))
+
+
+def _with_rows(nodes: list[str], ends: Ints, reader: RowReader) -> tuple[Ints, Ints]:
+    """The ends, followed by those that were read row by row. `nodes` gains the ids that are new."""
+    if reader.nodes:
+        numbers = {node: number for number, node in enumerate(nodes) if node in reader.nodes}
+        new = [node for node in reader.nodes if node not in numbers]
+        numbers.update(zip(new, range(len(nodes), len(nodes) + len(new)), strict=True))
+        nodes += new
+        renumbered = np.array([numbers[node] for node in reader.nodes], dtype=np.int32)
+        ends = np.hstack([ends, renumbered[np.asarray(reader.ends)].reshape(-1, 2).T])
+    return np.ascontiguousarray(ends[0]), np.ascontiguousarray(ends[1])
 
 
 def _piece_ends(cursor: Cursor, stop: int, size: int) -> Iterator[int]:

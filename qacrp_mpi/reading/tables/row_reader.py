@@ -9,7 +9,7 @@ import numpy as np
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.reading.listing import Request
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
-from qacrp_mpi.reading.tables.batch import NO_DIRECTION, Batch, Numbering
+from qacrp_mpi.reading.tables.batch import NO_DIRECTION, Batch
 from qacrp_mpi.reading.tables.names import DIRECTIONS
 from qacrp_mpi.reading.tables.plan import Plan
 from qacrp_mpi.reading.tables.rows import COMMENT_MARKS, Row
@@ -21,15 +21,11 @@ _NUMPY_SCALAR = re.compile(r"(?:np\.\w+|Decimal)\((.*)\)")
 
 
 class RowReader:
-    def __init__(self, plan: Plan, request: Request, numbering: Numbering) -> None:
-        self._plan, (self._nodes, self._relations) = plan, numbering
-        self._comments = request.columns.comments
-        self._ends, self._weights, self._directed, self._relation = (
-            array("i"),
-            array("d"),
-            array("b"),
-            array("i"),
-        )
+    def __init__(self, plan: Plan, request: Request, relations: dict[str, int]) -> None:
+        self._plan, self._relations, self._comments = plan, relations, request.columns.comments
+        self.nodes: dict[str, int] = {}
+        self.ends, self._relation = array("i"), array("i")  # the ends by turns, as numbers in `nodes`
+        self._weights, self._directed = array("d"), array("b")
         self._weight_texts: set[str] = set()
         self._commented_edges: list[Row] = []
         self._repeated_headers = self._lone_rows = 0
@@ -37,7 +33,7 @@ class RowReader:
         self.first_without_weight = 0
 
     def read(self, rows: Iterator[Row]) -> None:
-        plan, nodes, add_end = self._plan, self._nodes, self._ends.append
+        plan, nodes, add_end = self._plan, self.nodes, self.ends.append
         source_at, target_at = plan.roles[:2]
         needed = 1 + max(source_at, target_at)
         for row in rows:
@@ -60,15 +56,14 @@ class RowReader:
             self._add_values(row)
 
     def batch(self) -> Batch:
-        ends = np.asarray(self._ends)
         weights, directed, relation = map(np.asarray, (self._weights, self._directed, self._relation))
-        return Batch(ends[0::2], ends[1::2], weights, directed, relation, self._weight_texts)
+        return Batch(weights, directed, relation, self._weight_texts)
 
-    def remarks(self) -> list[str]:
+    def remarks(self, nodes: list[str]) -> list[str]:
         remarks = []
         if self._commented_edges and self._comments is None:
             doubtful = next((row for row in self._commented_edges if not row.is_plain_comment), None)
-            if doubtful and any(node.startswith(doubtful.text[0]) for node in self._nodes):
+            if doubtful and any(node.startswith(doubtful.text[0]) for node in nodes):
                 raise Unreadable(
                     f"{quoted(doubtful.text)} may be a comment or an edge, as other ids start that way; "
                     "give --columns comments or --columns no-comments",
@@ -124,7 +119,7 @@ class RowReader:
         node = self._value(row, self._plan.roles.source, "") if self._plan.lone_nodes else ""
         if not node:
             raise self._misfit(row, "an edge needs a source and a target")
-        self._nodes.setdefault(node, len(self._nodes))
+        self.nodes.setdefault(node, len(self.nodes))
         self._lone_rows += 1
 
     def _add_values(self, row: Row) -> None:
