@@ -14,7 +14,7 @@ LAYERS = [
     *("report", "run", "assessment", "answer", "storage", "ring", "search", "models", "reading", "data"),
     *("compiling", "base"),
 ]
-HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage"}, "mpi4py": {"ring"}}
+HOMES = {"matplotlib": {"report", "result"}, "h5py": {"storage", "reading"}, "mpi4py": {"ring"}}
 
 
 def imports():

@@ -1,7 +1,7 @@
 """The entries of a matrix as a listing, for every source that is a matrix."""
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -39,9 +39,7 @@ def list_entries(
 
     if right_nodes is not None:
         if entries.mirrored:
-            off = rows != columns
-            rows, columns = np.append(rows, columns[off]), np.append(columns, rows[off])
-            listing.weight = None if values is None else np.append(values, values[off])
+            rows, columns, listing.weight = both_triangles(rows, columns, values)
         listing.nodes = name_sides(nodes, right_nodes)
         listing.source, listing.target = rows, columns + np.int32(len(nodes))
         listing.directed = False if request.directed is None else None
@@ -58,6 +56,12 @@ def list_entries(
         if request.directed is None:
             listing.remarks.append("the matrix is not symmetric, so edges run from row to column")
     return listing
+
+
+def both_triangles(rows: Ints, columns: Ints, values: Floats | None) -> tuple[Ints, Ints, Any]:
+    off = rows != columns
+    values = None if values is None else np.append(values, values[off])
+    return np.append(rows, columns[off]), np.append(columns, rows[off]), values
 
 
 def looks_like_adjacency(square: Floats) -> bool:

@@ -7,8 +7,8 @@ from typing import Any
 
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.reading.files.decoding import check_encoding, decode, refuse_binary
-from qacrp_mpi.reading.files.unpacking import load_bytes, zip_kind
+from qacrp_mpi.reading.files.decoding import check_encoding
+from qacrp_mpi.reading.files.opening import open_file
 from qacrp_mpi.reading.format_names import FORMATS
 from qacrp_mpi.reading.formats.detection import detect_format
 from qacrp_mpi.reading.formats.readers import reader_of
@@ -16,6 +16,7 @@ from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.memory import release_unused_memory
 from qacrp_mpi.reading.merging import build_graph
 from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.objects.annotated import is_annotated, list_annotated
 from qacrp_mpi.reading.tables.columns import parse_columns
 
 _LARGE_EDGES = 100_000
@@ -34,8 +35,9 @@ def read_graph(
     relation: str | None = None,
     ids: str | None = None,
     count_repeats: bool = False,
+    has_features: bool = False,
 ) -> Graph:
-    """Read a file, a networkx or igraph graph, a SciPy matrix, an edge array or a data frame.
+    """Read a file, a networkx or igraph graph, an AnnData, a SciPy matrix, an edge array or a data frame.
 
     `directed=None` follows the source, and is undirected where the source does not say. `format`, `columns`,
     `encoding` and `bipartite` overrule guesses. Whatever cannot be read raises `InputError`.
@@ -64,9 +66,12 @@ def read_graph(
     is_path = isinstance(source, str | os.PathLike)
     name = os.fsdecode(source) if is_path else "the graph"
     try:
-        graph = build_graph(
-            _list_file(name, request) if is_path else _list_object(source, request), request, name
-        )
+        if is_annotated(source):
+            listing = list_annotated(source, request, has_features)
+        else:
+            listing = _list_file(name, request) if is_path else _list_object(source, request)
+        graph = build_graph(listing, request, name)
+        del listing
     except Unreadable as error:
         raise error.in_source(name) from None
     if len(graph.source) > _LARGE_EDGES:
@@ -94,16 +99,11 @@ def _list_object(source: object, request: Request) -> Listing:
 
 
 def _list_file(path: str, request: Request) -> Listing:
-    data = load_bytes(path)
-    container = "columnar" if data.startswith((b"PAR1\x15", b"ARROW1\0")) else zip_kind(data)
+    container, data, remarks = open_file(path, request.encoding)
     if request.format == "npz" and container != "npz":
         raise Unreadable("is not an .npz file; check --format")
     if container:
         return reader_of(container)(data, request)
-    data, remarks = decode(data, request.encoding)
-    refuse_binary(data)
-    if not data or data.isspace():
-        raise Unreadable("is empty")
     is_table = bool(request.columns.ends) or request.columns.header is not None
     listing = reader_of(request.format or detect_format(data, path, is_table))(data, request)
     listing.remarks[:0] = remarks

@@ -8,6 +8,7 @@ import numpy as np
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.reading.objects.node_attributes import attribute_values, names_attribute
 from qacrp_mpi.reading.objects.values import is_instance_of
 
 
@@ -22,25 +23,33 @@ def nodes_in_order(graph: Graph) -> Sequence[Hashable]:
     return graph.nodes if graph.order is None else [graph.nodes[index] for index in graph.order.tolist()]
 
 
-def keyed_by_node(source: Any, graph: Graph, *, beside_features: bool, warn: Callable[[str], None]) -> Any:
-    """A row of labels as a mapping, if it follows the caller's order. Any other source stays as it is.
+def keyed_by_node(
+    source: Any, graph: Graph, *, beside_features: bool, warn: Callable[[str], None], graph_source: Any = None
+) -> Any:
+    """A row of labels, or a node attribute's name, as a mapping. Any other source stays as it is."""
+    if graph.order is not None and names_attribute(source, graph_source):
+        source = Ordered(attribute_values(graph_source, source))
+    if isinstance(source, Ordered):
+        return labels_by_node(source.labels, graph, True, lambda _: None)
+    is_row = graph.order is not None and _is_row_of_labels(source)
+    return labels_by_node(list(source), graph, beside_features, warn) if is_row else source
 
-    Among the nodes 0 to N − 1, label i is for the node named i, unless rows of features set the order.
-    """
-    is_ordered = isinstance(source, Ordered)
-    if not is_ordered and (graph.order is None or not _is_row_of_labels(source)):
-        return source
-    labels, nodes = source.labels if is_ordered else list(source), nodes_in_order(graph)
+
+def labels_by_node(labels: Any, graph: Graph, by_order: bool, warn: Callable[[str], None]) -> dict[Any, Any]:
+    """Among the nodes 0 to N − 1, label i is for the node named i, unless `by_order`."""
+    nodes = nodes_in_order(graph)
     if len(labels) != len(nodes):
         raise InputError(f"a partition has {counted(len(labels), 'label')} for {counted(len(nodes), 'node')}")
-    if not is_ordered:
-        names, numbers = list(map(str, nodes)), list(map(str, range(len(nodes))))
-        if names != numbers and set(names) == set(numbers):
-            taken = "the i-th node, not the node named i"
-            if not beside_features:
-                taken, nodes = "the node named i, not the graph's i-th node", graph.nodes
-            warn(f"Label i is taken for {taken}; a mapping from node to group leaves no doubt.")
+    if are_numbered(graph.nodes) and not are_numbered(nodes):
+        taken = "the i-th node, not the node named i"
+        if not by_order:
+            taken, nodes = "the node named i, not the graph's i-th node", graph.nodes
+        warn(f"Label i is taken for {taken}; a mapping from node to group leaves no doubt.")
     return dict(zip(nodes, labels, strict=True))
+
+
+def are_numbered(nodes: Sequence[Hashable]) -> bool:
+    return all(str(node) == str(number) for number, node in enumerate(nodes))
 
 
 def _is_row_of_labels(source: Any) -> bool:

@@ -16,13 +16,17 @@ def folded(text: str) -> str:
     return " ".join(text.casefold().split()).removesuffix(".")
 
 
+def lookalikes(texts: Sequence[object]) -> list[str]:
+    """Those that have a double, side by side. pandas writes 7.0 for 7 in a column that once had a gap."""
+    spellings: dict[str, list[str]] = {}
+    for text in texts if len(texts) <= _MOST_COMPARED else ():
+        if isinstance(text, str):
+            spellings.setdefault(folded(text).removesuffix(".0"), []).append(text)
+    return [text for group in spellings.values() if len(group) > 1 for text in group]
+
+
 def remark_on_lookalikes(nodes: Sequence[Hashable], what: str = "ids", kind: str = "nodes") -> list[str]:
-    first_spellings: dict[str, str] = {}
-    for node in nodes if len(nodes) <= _MOST_COMPARED else ():
-        if isinstance(node, str) and (len(node) > 1 or node.isdigit()):
-            # pandas writes 7.0 for 7 in a column that once had a gap.
-            first = first_spellings.setdefault(folded(node).removesuffix(".0"), node)
-            if first != node:
-                pair = f"{quoted(first)} and {quoted(node)}"
-                return [f"{what} that look alike, such as {pair}, are different {kind}"]
-    return []
+    alike = [quoted(text) for text in lookalikes(nodes) if len(text) > 1 or text.isdigit()]
+    return (
+        [f"{what} that look alike, such as {' and '.join(alike[:2])}, are different {kind}"] if alike else []
+    )

@@ -9,6 +9,10 @@ from qacrp_mpi.base.text import printable
 # A line number, words such as "row 3", or the two ends of an edge.
 Place = int | str | tuple[object, object] | None
 
+OR_FEATURES = "to cluster a table's rows, give it as --features"
+MATRIX_OR_EDGES = (
+    f"may be a matrix or a list of edges; give --format adjacency or --format edges; {OR_FEATURES}"
+)
 _LONGEST_QUOTE = 60
 _MOST_NAMED = 5
 

@@ -1,7 +1,7 @@
 """Match a partition, from a file or a Python object, to a graph's nodes."""
 
 import os
-from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Mapping, Set
 from typing import Any, Literal
 
 import numpy as np
@@ -10,16 +10,15 @@ from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.graph import Graph, Partition
 from qacrp_mpi.reading.files.decoding import check_encoding
-from qacrp_mpi.reading.files.unpacking import load_bytes
+from qacrp_mpi.reading.label_order import are_numbered, labels_by_node
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
-from qacrp_mpi.reading.objects.values import is_instance_of, is_missing
+from qacrp_mpi.reading.node_finder import NodeFinder
+from qacrp_mpi.reading.objects.values import is_instance_of, is_missing, plain_value
 from qacrp_mpi.reading.ordering import sort_nodes, stable_text
 from qacrp_mpi.reading.tables.group_layout import group_column, is_node_name
 from qacrp_mpi.reading.tables.groups import Grouping, Membership, read_group_file
 
 Role = Literal["score", "init", "fixed", "truth"]
-
-_SHARED_TEXT = -1
 
 
 def read_partition(
@@ -41,10 +40,7 @@ def read_partition(
     name = os.fsdecode(source) if is_path else "the partition" if role == "score" else f"the {role} partition"
     finder = NodeFinder(graph.nodes)
     try:
-        if is_path:
-            grouping = read_group_file(load_bytes(name), encoding, finder.by_text)
-        else:
-            grouping = _group_object(source, finder, graph.order)
+        grouping = read_group_file(name, encoding, finder) if is_path else _group_object(source, graph)
         labels, unknown = _match(grouping, finder, by_text_only=is_path)
         missing = [node for node, label in zip(graph.nodes, labels, strict=True) if label is None]
         remarks = [*grouping.remarks, *_check_cover(role, unknown, missing, len(labels))]
@@ -54,34 +50,7 @@ def read_partition(
     return _number_groups(labels, grouping.named), notes
 
 
-class NodeFinder:
-    """Finds a node by itself or, failing that, by its text."""
-
-    def __init__(self, nodes: Sequence[Hashable]) -> None:
-        self.nodes = nodes
-        self.by_text: dict[str, int] = {}
-        for index, node in enumerate(nodes):
-            for text in (node,) if type(node) is str else {str(node), stable_text(node)}:
-                self.by_text[text] = _SHARED_TEXT if text in self.by_text else index
-        self._by_node: dict[Hashable, int] | None = None
-
-    def find(self, node: object, place: Place, by_text_only: bool = False) -> int | None:
-        if not by_text_only:
-            if self._by_node is None:
-                self._by_node = {known: index for index, known in enumerate(self.nodes)}
-            try:
-                if node in self._by_node:
-                    return self._by_node[node]
-            except TypeError:
-                raise Unreadable(f"{quoted(node)} cannot be a node, as it is not hashable", place) from None
-        index = self.by_text.get(stable_text(node))
-        if index == _SHARED_TEXT:
-            reason = f"several nodes are written {quoted(node)}; pass a mapping from the nodes themselves"
-            raise Unreadable(reason, place)
-        return index
-
-
-def _group_object(source: Any, finder: NodeFinder, order: Ints | None) -> Grouping:
+def _group_object(source: Any, graph: Graph) -> Grouping:
     if is_instance_of(source, "pandas", "DataFrame"):
         return _group_frame(source)
     if isinstance(source, Mapping) or is_instance_of(source, "pandas", "Series"):
@@ -90,12 +59,12 @@ def _group_object(source: Any, finder: NodeFinder, order: Ints | None) -> Groupi
         kinds = "a path, a mapping from node to group, a list of sets or a sequence of labels"
         raise Unreadable(f"should be {kinds}, not {type(source).__name__}")
     items = source.tolist() if isinstance(source, np.ndarray) else list(source)
-    return _group_items(items, finder) or _group_labels(items, finder, order, isinstance(source, Set))
+    return _group_items(items, len(graph.nodes)) or _group_labels(items, graph, isinstance(source, Set))
 
 
-def _group_items(items: list[Any], finder: NodeFinder) -> Grouping | None:
+def _group_items(items: list[Any], count: int) -> Grouping | None:
     # As many pairs as nodes cannot be groups of two.
-    if len(items) == len(finder.nodes) and all(isinstance(item, tuple) and len(item) == 2 for item in items):
+    if len(items) == count and all(isinstance(item, tuple) and len(item) == 2 for item in items):
         return Grouping([Membership(node, group, None) for node, group in items])
     if items and all(isinstance(item, Set | list | tuple | range | np.ndarray) for item in items):
         members = [Membership(node, index, None) for index, nodes in enumerate(items) for node in nodes]
@@ -103,21 +72,18 @@ def _group_items(items: list[Any], finder: NodeFinder) -> Grouping | None:
     return None
 
 
-def _group_labels(labels: list[Any], finder: NodeFinder, order: Ints | None, is_set: bool) -> Grouping:
-    """Label i is for the node i where the nodes are 0 to N−1, and otherwise for the caller's i-th node."""
-    count = len(finder.nodes)
-    are_numbered = all(str(index) in finder.by_text for index in range(count))
-    if is_set or (order is None and not are_numbered):
+def _group_labels(labels: list[Any], graph: Graph, is_set: bool) -> Grouping:
+    if is_set or (graph.order is None and not are_numbered(graph.nodes)):
         raise Unreadable(
             "a sequence of labels needs the nodes to be 0 to N−1; pass a mapping from node to group"
         )
-    if len(labels) != count:
-        raise Unreadable(f"has {counted(len(labels), 'label')} for {counted(count, 'node')}")
-    nodes = range(count) if are_numbered or order is None else [finder.nodes[at] for at in order.tolist()]
-    members = [Membership(node, group, None) for node, group in zip(nodes, labels, strict=True)]
-    if are_numbered and order is not None and (order != np.arange(count)).any():
-        return Grouping(members, ("label i is for the node i, though the graph lists them in another order",))
-    return Grouping(members)
+    doubts: list[str] = []
+    members = [
+        Membership(*pair, None) for pair in labels_by_node(labels, graph, False, doubts.append).items()
+    ]
+    return Grouping(
+        members, ("label i is for the node i, though the graph lists them in another order",) * len(doubts)
+    )
 
 
 def _group_frame(frame: Any) -> Grouping:
@@ -163,8 +129,7 @@ def _match(
 def _group_name(group: object, place: Place) -> str:
     if isinstance(group, list | set | dict | np.ndarray):
         raise Unreadable(f"{quoted(group)} cannot name a group; map each node to one group", place)
-    # One missing value makes pandas turn all the whole numbers of a column into floats.
-    return str(int(group)) if isinstance(group, float) and group.is_integer() else stable_text(group)
+    return stable_text(plain_value(group))
 
 
 def _check_cover(role: Role, unknown: list[Membership], missing: list[Hashable], count: int) -> list[str]:

@@ -14,11 +14,11 @@ WEIGHT_NAMES = ("weight", "weights", "value")
 
 _NEGATIVE = "is negative; --weights auto takes such a weight as no link"
 _CURRENCY = re.compile(r"^([-+−]?)([$€£¥₹])\s?|\s?([$€£¥₹])$")
-_GROUPING = " '’\u00a0\u202f"
+GROUPING = " '’\u00a0\u202f"
 
 
 def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
-    grouped = rf"[1-9][0-9]{{0,2}}(?:[{other}{_GROUPING}][0-9]{{3}})+"
+    grouped = rf"[1-9][0-9]{{0,2}}(?:[{other}{GROUPING}][0-9]{{3}})+"
     return re.compile(
         rf"[+\-−]?(?:(?:[0-9]++|{grouped})(?:[{mark}][0-9]*+)?|[{mark}][0-9]++)(?:[eE][+-]?[0-9]++)?"
     )
@@ -26,8 +26,8 @@ def _number_pattern(mark: str, other: str) -> re.Pattern[str]:
 
 _NUMBERS = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
 _TO_PLAIN = {
-    ".": str.maketrans("−", "-", "," + _GROUPING),
-    ",": str.maketrans("−,", "-.", "." + _GROUPING),
+    ".": str.maketrans("−", "-", "," + GROUPING),
+    ",": str.maketrans("−,", "-.", "." + GROUPING),
 }
 
 

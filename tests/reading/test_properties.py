@@ -173,3 +173,14 @@ def test_line_order_changes_nothing_not_even_rounding(tmp_path, directed):
     for _ in range(10):
         rng.shuffle(lines)
         assert contents(read(tmp_path, "".join(lines), weighted=True, directed=directed)) == expected
+
+
+@pytest.mark.parametrize("odd", ["7", "07", "+7", "7.0", "0x7", "n7", "4000000000", "90000", "7 ", '"7"'])
+def test_numbered_ids_stay_as_typed_in_bulk(tmp_path, monkeypatch, odd):
+    lines = [f"{row % 13} {row * 7 % 11}\n" for row in range(60)]
+    path = write(tmp_path, "".join([*lines, f"0 {odd}\n", *lines[::-1], "# end\n1 14\n"]))
+    expected = contents(read_graph(path))
+    monkeypatch.setattr(edges, "BULK_FROM_BYTES", 0)
+    monkeypatch.setattr(edges, "PIECE_BYTES", 64)
+    assert contents(read_graph(path)) == expected
+    assert odd.strip(' "') in expected[0]

@@ -1,7 +1,8 @@
 """From a table whose rows have found their nodes to `Features`, in an order that is the content's own."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -10,10 +11,13 @@ from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.reading.features.cells import Categories, CellReader
 from qacrp_mpi.reading.features.counts import count_matrix, gather, look_like_counts, spread_out
+from qacrp_mpi.reading.features.doubts import doubt_categories, doubt_far_values
 from qacrp_mpi.reading.features.table import Column, Remarks, Table, check_cells, name_order
 from qacrp_mpi.reading.messages import Unreadable, quoted
 
 _RANKED_NODES = 256
+_CONSTANT = "left out, as they are constant or empty"
+_COPIES = "left out, as they repeat another column"
 _SAME = 1e-9  # in standard deviations
 
 
@@ -35,20 +39,21 @@ def assemble(
         remarks,
     )
     if empty := {column.name for column in tallies} - set(count_names):
-        remarks.note("left out, as they are constant or empty", *empty)
+        remarks.note(_CONSTANT, *empty)
 
-    numbers = [c._replace(cells=np.where(has_row, c.cells[row_of_node], np.nan)) for c in numbers]
+    number_names, values = _tidy_numbers(numbers, row_of_node, remarks)
     categories = [c._replace(cells=_of_nodes(c.cells, row_of_node)) for c in categories]
-    numbers = _tidy_numbers(numbers, remarks)
     categories = _tidy_categories(categories, asked, remarks)
-    for column in numbers + categories:
-        if _gaps(column)[has_row].any():
-            remarks.note("some cells are missing", column.name)
+    category_names = [column.name for column in categories]
+    codes = np.array([column.cells.codes for column in categories], dtype=np.int32).reshape(-1, len(nodes))
+    has_gaps = np.append((np.isnan(values) & has_row).any(axis=1), ((codes < 0) & has_row).any(axis=1))
+    for name in compress(number_names + category_names, has_gaps):
+        remarks.note("some cells are missing", name)
     return Features(
-        _side_by_side([column.cells for column in numbers], len(nodes), np.float64),
-        _distinct([column.name for column in numbers]),
-        _side_by_side([column.cells.codes for column in categories], len(nodes), np.int32),
-        _distinct([column.name for column in categories]),
+        np.ascontiguousarray(values.T),
+        _distinct(number_names),
+        np.ascontiguousarray(codes.T),
+        _distinct(category_names),
         tuple(tuple(column.cells.values) for column in categories),
         matrix,
         _distinct(count_names),
@@ -63,7 +68,10 @@ def _by_kind(
         raise Unreadable(f"{quoted(misplaced[0])} cannot hold the ids of {table.form}; check --feature-kinds")
     reader = CellReader(table, remarks)
     wanted = [column for column in table.columns if asked.get(column.name) != "ignore"]
-    read = [column._replace(cells=reader.read(column, asked.get(column.name))) for column in wanted]
+    read = [
+        Column(c.name, cells, c.named)
+        for c, cells in zip(wanted, reader.read_all(wanted, asked), strict=True)
+    ]
     categories = [column for column in read if isinstance(column.cells, Categories)]
     numeric = [column for column in read if isinstance(column.cells, np.ndarray)]
     free = [column for column in numeric if column.name not in asked]
@@ -108,101 +116,96 @@ def _one_row_each(
 def _of_nodes(categories: Categories, row_of_node: Ints) -> Categories:
     """The categories that nodes have, sorted."""
     codes = np.where(row_of_node >= 0, categories.codes[row_of_node], -1)
-    used = np.unique(codes[codes >= 0]).tolist()
+    used = np.flatnonzero(np.bincount(codes + 1)[1:]).tolist()
     values = sorted({categories.values[code] for code in used}, key=name_order)
     number = {value: index for index, value in enumerate(values)}
     renumbered = np.array([*(number.get(value, -1) for value in categories.values), -1], dtype=np.int32)
     return Categories(renumbered[codes], values)
 
 
-def _tidy_numbers(columns: list[Column], remarks: Remarks) -> list[Column]:
-    def is_constant(column: Column) -> bool:
-        return not np.fmin.reduce(column.cells) < np.fmax.reduce(column.cells)
-
-    def key(column: Column) -> tuple[object, ...]:
-        # Ranks come first, so that a change of unit leaves the order alone.
-        ranks = np.unique(column.cells[:_RANKED_NODES], return_inverse=True)[1]
-        return name_order(column.name if column.named else ""), ranks.tobytes(), column.cells.tobytes()
-
-    columns = _without(columns, is_constant, "left out, as they are constant or empty", remarks.note)
-    columns.sort(key=key)
-    copies = _copies([column.cells for column in columns])
-    if copies:
-        remarks.note("left out, as they repeat another column", *(columns[index].name for index in copies))
-    return [column for index, column in enumerate(columns) if index not in copies]
-
-
-def _copies(columns: list[Floats]) -> set[int]:
-    """The columns that are an earlier one over again, in any unit. Only those with like sums are compared."""
+def _tidy_numbers(columns: list[Column], row_of_node: Ints, remarks: Remarks) -> tuple[list[str], Floats]:
+    """The names of those that say something new, and a row of values for each."""
     if not columns:
-        return set()
-    probe = np.random.default_rng(0).standard_normal(len(columns[0])) / len(columns[0])
-    sums = np.array([abs(np.nansum(_standard(cells) * probe)) for cells in columns])
-    order, copies = np.argsort(sums), set()
+        return [], np.empty((0, len(row_of_node)))
+    values = np.array([column.cells for column in columns])[:, row_of_node]
+    values[:, row_of_node < 0] = np.nan
+    varies = np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1)
+    for column in compress(columns, ~varies):
+        remarks.note(_CONSTANT, column.name)
+    ranks = _ranks(values[:, :_RANKED_NODES])
+
+    def key(at: int) -> tuple[object, ...]:
+        # Ranks come first, so that a change of unit leaves the order alone.
+        return (
+            name_order(columns[at].name if columns[at].named else ""),
+            ranks[at].tobytes(),
+            values[at].tobytes(),
+        )
+
+    order = np.array(sorted(np.flatnonzero(varies).tolist(), key=key), dtype=np.intp)
+    values = values[order]
+    is_copy = _copies(values)
+    for at in order[is_copy]:
+        remarks.note(_COPIES, columns[at].name)
+    names, values = [columns[at].name for at in order[~is_copy]], values[~is_copy]
+    doubt_far_values(names, values, remarks)
+    return names, values
+
+
+def _ranks(rows: Floats) -> np.ndarray:
+    """Each value's place among the distinct ones of its row. Gaps come last."""
+    rows = np.where(np.isnan(rows), np.inf, rows)
+    order, ranks = np.argsort(rows, axis=1), np.zeros(rows.shape, dtype=np.uint8)
+    rising = np.take_along_axis(rows, order, axis=1)
+    np.put_along_axis(ranks, order[:, 1:], np.cumsum(rising[:, 1:] != rising[:, :-1], axis=1), axis=1)
+    return ranks
+
+
+def _copies(columns: Floats) -> np.ndarray:
+    """Which columns are an earlier one over again, in any unit. Only those with like sums are compared."""
+    probe = np.random.default_rng(0).standard_normal(columns.shape[1]) / columns.shape[1]
+    parts = np.array_split(columns, 1 + (columns.size >> 20))
+    sums = np.concatenate([abs(np.nansum(_standard(part) * probe, axis=1)) for part in parts])
+    order, is_copy = np.argsort(sums), np.zeros(len(columns), dtype=bool)
     for run in np.split(order, np.flatnonzero(np.diff(sums[order]) > _SAME) + 1):
-        kept: list[Floats] = []
-        for index in sorted(run.tolist()) if len(run) > 1 else ():
-            cells = _standard(columns[index])
-            if any(
-                np.allclose(s * cells, other, 0, _SAME, equal_nan=True) for other in kept for s in (1, -1)
-            ):
-                copies.add(index)
-            else:
-                kept.append(cells)
-    return copies
+        while len(run) > 1:
+            run = np.sort(run)
+            cells = _standard(columns[run])
+            alike = [
+                np.isclose(s * cells[1:], cells[0], 0, _SAME, equal_nan=True).all(axis=1) for s in (1, -1)
+            ]
+            is_copy[run[1:]] = alike[0] | alike[1]
+            run = run[1:][~is_copy[run[1:]]]
+    return is_copy
 
 
-def _standard(cells: Floats) -> Floats:
-    cells = cells / np.nanmax(np.abs(cells))  # squares must not overflow
-    cells = cells - np.nanmean(cells)
-    return cells / (np.sqrt(np.nanmean(cells * cells)) or 1)
+def _standard(rows: Floats) -> Floats:
+    rows = rows / np.nanmax(np.abs(rows), axis=1, keepdims=True)  # squares must not overflow
+    rows -= np.nanmean(rows, axis=1, keepdims=True)
+    spread = np.sqrt(np.nanmean(rows * rows, axis=1, keepdims=True))
+    return rows / np.where(spread > 0, spread, 1)
 
 
 def _tidy_categories(columns: list[Column], asked: dict[str, str], remarks: Remarks) -> list[Column]:
-    def is_free_text(column: Column) -> bool:
-        return column.name not in asked and len(column.cells.values) > 0.9 * (column.cells.codes >= 0).sum()
-
-    seen = set()
-
-    def is_copy(column: Column) -> bool:
-        codes = column.cells.codes
-        _, first, inverse = np.unique(codes, return_index=True, return_inverse=True)
-        grouping = np.where(codes < 0, -1, first[inverse]).tobytes()
-        known = grouping in seen
-        seen.add(grouping)
-        return known
-
-    phrase = "left out, as they are constant or empty"
-    columns = _without(columns, lambda column: len(column.cells.values) < 2, phrase, remarks.note)
-    columns = _without(
-        columns, is_free_text, "left out, as nearly every row has its own text", remarks.caution
-    )
-    columns.sort(
-        key=lambda c: (name_order(c.name if c.named else ""), c.cells.codes.tobytes(), c.cells.values)
-    )
-    for column in columns:
-        remarks.caution_of_lookalikes(f"values of {quoted(column.name)}", column.cells.values)
-    return _without(columns, is_copy, "left out, as they repeat another column", remarks.note)
-
-
-def _without(
-    columns: list[Column], is_unwanted: Callable[[Column], bool], phrase: str, say: Callable[[str, str], None]
-) -> list[Column]:
-    kept = []
-    for column in columns:
-        if is_unwanted(column):
-            say(phrase, column.name)
+    kept: dict[bytes, Column] = {}
+    for column in sorted(
+        columns,
+        key=lambda c: (name_order(c.name if c.named else ""), c.cells.codes.tobytes(), c.cells.values),
+    ):
+        codes, values = column.cells
+        filled, is_free = int(np.count_nonzero(codes >= 0)), column.name not in asked
+        _, first = np.unique(codes, return_index=True)
+        if len(values) < 2:
+            remarks.note(_CONSTANT, column.name)
+        elif is_free and len(values) > 0.9 * filled:
+            remarks.caution("left out, as nearly every row has its own text", column.name)
+        elif kept.setdefault(np.append(first[-len(values) :], -1)[codes].tobytes(), column) is not column:
+            remarks.note(_COPIES, column.name)
         else:
-            kept.append(column)
-    return kept
-
-
-def _gaps(column: Column) -> np.ndarray:
-    return column.cells.codes < 0 if isinstance(column.cells, Categories) else np.isnan(column.cells)
-
-
-def _side_by_side(columns: list[np.ndarray], height: int, dtype: type) -> np.ndarray:
-    return np.stack(columns, axis=1) if columns else np.empty((height, 0), dtype=dtype)
+            remarks.caution_of_lookalikes(f"values of {quoted(column.name)}", values)
+            if is_free:
+                doubt_categories(column.name, values, filled, remarks)
+    return list(kept.values())
 
 
 def _distinct(names: list[str]) -> tuple[str, ...]:

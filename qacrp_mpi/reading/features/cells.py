@@ -1,6 +1,7 @@
 """Read a column's cells as numbers or as categories, and tell which they are."""
 
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from datetime import UTC, datetime
 from typing import Any, NamedTuple
@@ -14,23 +15,31 @@ from qacrp_mpi.reading.features.table import Column, Remarks, Table
 from qacrp_mpi.reading.features.texts import as_text, encode, holds_numbers, matches
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.tables.buffers import take, values_of
+from qacrp_mpi.reading.weights import GROUPING
 
 NO_VALUE = r"(?i)|na|n/a|n\.a\.|-?nan|null|<na>|nat|\\N|\?|#n/a|#(?:div/0|value|num|ref|null)!|#name\?"
 # These may well be categories, so they are gaps only among numbers.
 NO_NUMBER = NO_VALUE + r"|none|nil|missing|[-–—.]+"
 _INFINITE = r"(?i)[-+−]?(?:inf|infinity|∞)"
-_GROUPING = " '’\u00a0\u202f"
 _SIGNS = "$€£¥₹%"
 _ISO_DATE = r"\d{4}[-/]\d\d[-/]\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?"
-_OTHER_DATE = r"(?:\d\d?[-/.]\d\d?[-/.](?:\d\d)?\d\d|\d{4}[/.]\d\d?[/.]\d\d?)(?: \d\d?:\d\d.*)?"
+_MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_OTHER_DATE = (
+    r"(?:\d\d?[-/.]\d\d?[-/.](?:\d\d)?\d\d|\d{4}[/.]\d\d?[/.]\d\d?"
+    rf"|(?:\d\d?[- /]?{_MONTH}|{_MONTH} \d\d?),?[- /]?(?:\d\d)?\d\d)(?:[ :]\d\d?:\d\d.*)?"
+)
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?(?i:([ap])\.?m\.?)?")
+_UNIT = re.compile(r"[^a-zA-Z]*\d ?([a-zA-Z°µμ][a-zA-Z°/ ²³]{0,11})")
 _ACCOUNTANTS_MINUS = r"^\(([^()]*\d)\)$|^([\d.,]*\d)-$"
 _TRUTH = r"(?i)true|false"
 _FEW_STRAYS = 0.1
 _FIRST_CELLS = 20
+_FEW_VALUES = 10  # no more than this may well be categories, whatever they look like
+_MOST_BATCHES = 400
 
 
 def _number_pattern(mark: str, other: str) -> str:
-    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{other}{_GROUPING}]\d{{3}})+)"
+    whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:[{other}{GROUPING}]\d{{3}})+)"
     digits = rf"(?:{whole}(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][-+]?\d+)?"
     return rf"(?:[-+−]?(?:[{_SIGNS}] ?)?|[{_SIGNS}]-){digits}(?:[ \x{{a0}}\x{{202f}}]?[{_SIGNS}])?"
 
@@ -49,11 +58,40 @@ class CellReader:
 
     def __init__(self, table: Table, remarks: Remarks) -> None:
         self._place_of, self._remarks = table.place_of, remarks
-        texts = [column.cells for column in table.columns if not isinstance(column.cells, np.ndarray)]
-        with_commas = [cells for cells in texts if pc.any(pc.match_substring(cells, ",")).as_py()]
-        self._has_decimal_commas = any(_shown_mark(cells) == "," for cells in with_commas) or (
-            table.separator == ";" and any(matches(cells, r"-?\d+,\d+").any() for cells in with_commas)
-        )
+        columns = [column for column in table.columns if not isinstance(column.cells, np.ndarray)]
+        texts = [(batch[0].name, _joined(batch)) for batch in _batches(columns)]
+        if table.separator != ";":
+            texts = [(name, cells) for name, cells in texts if pc.any(pc.match_substring(cells, ",")).as_py()]
+        shown = {_shown_mark(cells) for _, cells in texts} - {None}
+        self._has_decimal_commas = "," in shown
+        # Semicolons are what spreadsheets use where the comma marks decimals, but that is no proof.
+        for name, cells in texts if table.separator == ";" and not shown else ():
+            for mark in (mark for mark in ",." if matches(cells, rf"-?\d+[{mark}]\d{{3}}").any()):
+                self._has_decimal_commas |= mark == ","
+                remarks.caution(f"in numbers such as 1{mark}020 the mark is not taken for thousands", name)
+
+    def read_all(self, columns: list[Column], asked: dict[str, str]) -> Iterator[Floats | Categories | None]:
+        """Each call into Arrow takes its time however short the column, so a wide table goes in batches."""
+        for batch in _batches(columns):
+            kinds = [asked.get(column.name, "category" if column.is_category else None) for column in batch]
+            alike = self._read_alike(batch, kinds[0]) if len(batch) > len(set(kinds)) == 1 else None
+            yield from alike or map(self.read, batch, kinds)
+
+    def _read_alike(self, batch: list[Column], kind: str | None) -> list[Any] | None:
+        """None unless all are plain numbers, or all are plain categories."""
+        values: Floats | None = None
+        if kind != "category" and all(holds_numbers(column.cells) for column in batch):
+            values = np.array([column.cells for column in batch], dtype=np.float64)
+        elif kind == "category" or _are_plain_words(texts := _joined(batch), kind):
+            codes, words = _categories(_joined(batch))
+            return [Categories(own, words) for own in codes.reshape(len(batch), -1)]
+        elif not self._has_decimal_commas:
+            values = None if matches(texts, r"0\d\d+").any() else plain_numbers(texts)
+        elif matches(texts, f"{_WITH_COMMA}|{NO_NUMBER}").all() and not matches(texts, r"0\d\d+").any():
+            values = self._numbers(texts, batch[0].name)
+        if values is None or np.isinf(values).any():
+            return None
+        return list(self._finite(values, batch[0]).reshape(len(batch), -1))
 
     def read(self, column: Column, kind: str | None) -> Floats | Categories | None:
         """The column as `kind`, or as what it looks like. None if it is to be left out."""
@@ -72,8 +110,9 @@ class CellReader:
     def _read_words(self, column: Column, texts: Any, kind: str | None) -> Floats | Categories | None:
         codes, words = encode(texts)
         values, gaps = self._numbers(words, column.name), matches(words, NO_NUMBER)
-        is_dated = np.isnan(values).all() and not np.isnan(days := _days(words)).all()
-        values = days if is_dated else values
+        unit = ""
+        if np.isnan(values).all():
+            values, unit = self._quantities(words, gaps, column.name, is_sure=kind is not None)
         strays = np.isnan(values) & ~gaps
         if kind is None and not _are_mostly_numbers(codes, ~np.isnan(values), strays):
             if matches(words, _OTHER_DATE)[~gaps].all() and strays.any():
@@ -88,9 +127,19 @@ class CellReader:
             return _categories(texts)
         if strays.any():
             self._report_strays(column, texts, strays[codes], bool(np.isnan(values).all()))
-        if is_dated:
-            self._remarks.note("dates are taken as days since 1970", column.name)
+        if unit:
+            self._remarks.note(unit, column.name)
         return self._finite(values[codes], column)
+
+    def _quantities(self, words: Any, gaps: Bools, name: str, is_sure: bool) -> tuple[Floats, str]:
+        """Dates, times, or numbers that share a unit; and a note of which."""
+        days = _days(words)
+        if not np.isnan(days).all() or not (is_sure or len(words) > _FEW_VALUES):
+            return days, "dates are taken as days since 1970"
+        if matches(words, _CLOCK.pattern)[~gaps].all() and (hours := _hours(words.to_pylist())):
+            return np.array(hours), "times are taken as hours"
+        bare, unit = without_unit(words)
+        return self._numbers(bare, name) if unit else days, f"numbers are taken without their {quoted(unit)}"
 
     def _report_strays(self, column: Column, texts: Any, strays: Bools, has_no_number: bool) -> None:
         first = int(strays.argmax())
@@ -114,7 +163,7 @@ class CellReader:
         for chosen, unwanted in ((by_point & ~by_comma, ","), (by_comma, ".")):
             if chosen.any():
                 plain = take(words, np.flatnonzero(chosen))
-                plain = pc.replace_substring_regex(plain, f"[{unwanted}{_GROUPING}{_SIGNS}]", "")
+                plain = pc.replace_substring_regex(plain, f"[{unwanted}{GROUPING}{_SIGNS}]", "")
                 values[chosen] = _floats(
                     pc.replace_substring(pc.replace_substring(plain, ",", "."), "−", "-")
                 )
@@ -125,6 +174,44 @@ class CellReader:
         if (infinite := np.isinf(values)).any():
             self._remarks.caution("infinite values count as missing", column.name)
         return np.where(infinite | np.isnan(values), np.nan, values + 0.0)  # one zero, and one NaN
+
+
+def _batches(columns: list[Column]) -> Iterator[list[Column]]:
+    size = 1 + len(columns) // _MOST_BATCHES
+    return (columns[start : start + size] for start in range(0, len(columns), size))
+
+
+def _joined(columns: list[Column]) -> Any:
+    return pa.concat_arrays([as_text(column.cells) for column in columns])
+
+
+def _are_plain_words(texts: Any, kind: str | None) -> bool:
+    is_few = kind is None and len(words := texts.unique()) <= 2 * _FEW_VALUES
+    return is_few and not matches(words, rf"{NUMBER}|.*\d\d.*|{_INFINITE}").any()
+
+
+def without_unit(texts: Any) -> tuple[Any, str]:
+    """The texts without the unit that all of them end in, and that unit; as they are if there is none."""
+    filled = take(texts, np.flatnonzero(~matches(texts, NO_NUMBER)))
+    found = _UNIT.fullmatch(filled[0].as_py()) if len(filled) else None
+    if not found or not matches(filled, f"(?:{NUMBER}) ?{found[1]}").all():
+        return texts, ""
+    return pc.replace_substring_regex(texts, rf"(\d) ?{found[1]}$", r"\1"), found[1]
+
+
+def _hours(texts: list[str]) -> list[float]:
+    """Empty if only some have seconds, since 59:30 beside 1:02:03 is then minutes."""
+    times = [_CLOCK.fullmatch(text) for text in texts]
+    if len({time[3] is None for time in times if time}) > 1:
+        return []
+    return [
+        (float(t[1]) % 12 + 12 * (t[4] in "pP") if t[4] else float(t[1]))
+        + int(t[2]) / 60
+        + float(t[3] or 0) / 3600
+        if t
+        else np.nan
+        for t in times
+    ]
 
 
 def plain_numbers(texts: Any) -> Floats | None:
@@ -187,6 +274,6 @@ def _days(words: Any) -> Floats:
 def _categories(texts: Any) -> Categories:
     codes, words = encode(texts)
     gaps = matches(words, NO_VALUE)
-    if matches(words, _TRUTH)[~gaps].all():  # each program spells them in its own case
-        words = pc.utf8_lower(words)
+    # Each program spells true and false in its own case.
+    words = pc.if_else(pc.match_substring_regex(words, f"^(?:{_TRUTH})$"), pc.utf8_lower(words), words)
     return Categories(np.where(gaps[codes], -1, codes).astype(np.int32), words.to_pylist())

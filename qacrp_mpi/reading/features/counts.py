@@ -25,6 +25,8 @@ _MANY_COLUMNS, _MOSTLY, _SMALL = 50, 0.7, 5
 
 def as_long_table(table: Table, remarks: Remarks) -> Table | None:
     """The table with a row for each node, if it has a line for each node and feature."""
+    if len(table.columns) > _MANY_COLUMNS:
+        return None
     columns = [column for column in table.columns if column.named and plain(column.name) != "unnamed0"]
     features = [column for column in columns if _FEATURE_NAME.fullmatch(plain(column.name))]
     values = [column for column in columns if _VALUE_NAME.fullmatch(plain(column.name))]
@@ -96,9 +98,11 @@ def spread_out(counts: Counts, asked: dict[str, str], height: int) -> tuple[Coun
 
 def look_like_counts(numbers: Sequence[Floats]) -> list[bool]:
     """Which columns are one of many that hold small whole numbers, mostly zeros, as counts of words do."""
-    chosen = [bool((c == 0).any() and not ((c < 0) | (c % 1 > 0)).any()) for c in numbers]
+    if len(numbers) < _MANY_COLUMNS:
+        return [False] * len(numbers)
+    chosen = [not c.all() and not ((c < 0) | (c % 1 > 0)).any() for c in numbers]
     filled = [cells[cells > 0] for cells, is_chosen in zip(numbers, chosen, strict=True) if is_chosen]
-    if sum(map(np.any, filled)) >= _MANY_COLUMNS:
+    if sum(len(cells) > 0 for cells in filled) >= _MANY_COLUMNS:
         values = np.concatenate(filled)
         if len(values) <= (1 - _MOSTLY) * len(filled) * len(numbers[0]) and np.median(values) <= _SMALL:
             return chosen

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.reading.features.heading import find_heading, is_comment
+from qacrp_mpi.reading.features.heading import find_heading
 from qacrp_mpi.reading.features.ids import is_id_name
 from qacrp_mpi.reading.features.table import Column, Remarks, Table, check_cells, unnamed
 from qacrp_mpi.reading.features.texts import text_array
@@ -30,9 +30,9 @@ def read_workbook(data: bytes, remarks: Remarks) -> Table:
     def is_header(cells: list[str]) -> bool:
         return any(map(is_id_name, cells)) and "source" not in map(str.lower, cells)
 
-    name, text = choose_sheet(data, None, is_header, "head a column 'node' in just one of them")
+    name, cursor = choose_sheet(data, None, is_header, "head a column 'node' in just one of them")
     remarks.note(f"read the sheet {quoted(name)}")
-    return _read(Cursor(text, Dialect(",")), remarks)
+    return _read(cursor, remarks)
 
 
 def read_delimited(data: bytes, remarks: Remarks) -> Table:
@@ -80,8 +80,8 @@ def _has_only_decimal_commas(lines: list[str]) -> bool:
 
 
 def _read(cursor: Cursor, remarks: Remarks) -> Table:
-    top, header, names, width, has_row_names, units = find_heading(cursor, remarks)
-    cursor.offset, cursor.line = (units or top).start, (units or top).line
+    top, header, names, width, has_row_names = find_heading(cursor, remarks)
+    cursor.offset, cursor.line = top.start, top.line
     if header:
         next(cursor.rows())
     table = Table("a table", 0, [], separator=cursor.dialect.separator)
@@ -97,7 +97,7 @@ def _read(cursor: Cursor, remarks: Remarks) -> Table:
         name, texts = names[index] if names else "", texts[: table.height]
         if name:
             table.columns.append(Column(name, texts))
-        elif pc.max(pc.binary_length(texts)).as_py():
+        elif any(cell.as_py() for cell in texts[:1]) or pc.max(pc.binary_length(texts)).as_py():
             table.columns.append(unnamed(index + 1, texts)._replace(is_index=index == 0 and has_row_names))
     return table
 
@@ -126,11 +126,16 @@ def _split_in_bulk(body: Span, dialect: Dialect, width: int, header: Row | None)
     except pa.ArrowInvalid:
         return None
     check_cells(table.num_rows, width)
-    columns = [pa.concat_arrays(column.chunks) for column in table.columns]
+    height, cells = (
+        table.num_rows,
+        pa.concat_arrays([part for column in table.columns for part in column.chunks]),
+    )
+    del table
     # pyarrow forgives stray quotes, and one left open would swallow the lines below it.
-    if has_quotes and (data.count(b'"') % 2 or any(_holds(column, '["\r\n]') for column in columns)):
+    if has_quotes and (data.count(b'"') % 2 or _holds(cells, '["\r\n]')):
         return None
-    columns = [pc.utf8_trim(column, PADDING) for column in columns]
+    cells = pc.utf8_trim(cells, PADDING)
+    columns = [cells.slice(at * height, height) for at in range(width)]
     return None if _holds(columns[0], "^(?:[#%]|//)") else columns
 
 
@@ -148,7 +153,7 @@ def _split_by_row(
 ) -> tuple[list[Any], list[int]]:
     rows, lines, short = [], [], []
     for row in _rows_with_gaps(cursor):
-        if row.cells and (is_comment(row) or (header and row.cells == header.cells)):
+        if row.cells and (row.is_comment or (header and row.cells == header.cells)):
             continue
         is_short = 0 < len(row.cells) < width
         if any(row.cells[width:]) or (is_short and cursor.dialect.separator == " "):

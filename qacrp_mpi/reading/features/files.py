@@ -4,34 +4,47 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pyarrow as pa
 
+from qacrp_mpi.reading.entries import both_triangles
 from qacrp_mpi.reading.features.delimited import read_delimited, read_workbook
+from qacrp_mpi.reading.features.kinds import Rules, is_ignored
 from qacrp_mpi.reading.features.objects import arrow_table, sparse_table
-from qacrp_mpi.reading.features.table import Counts, Remarks, Table, check_cells, unnamed
-from qacrp_mpi.reading.files.decoding import decode, refuse_binary
-from qacrp_mpi.reading.files.unpacking import load_bytes, refusing_damage, zip_kind
+from qacrp_mpi.reading.features.table import Column, Counts, Remarks, Table, check_cells, unnamed
+from qacrp_mpi.reading.files.columnar import ColumnarFile
+from qacrp_mpi.reading.files.opening import open_file
+from qacrp_mpi.reading.files.unpacking import refusing_damage
 from qacrp_mpi.reading.formats.detection import detect_format
+from qacrp_mpi.reading.formats.matrix_market import parse_matrix_market
 from qacrp_mpi.reading.messages import Unreadable
 from qacrp_mpi.reading.objects.sparse import load_npz
 
 _FORMS = "features need a table or a Matrix Market file"
+# These would pass for tables, with nonsense for a header or for cells.
+_FOREIGN = {
+    rb"(?i)(?:\s++|%[^\r\n]*+)*+@relation\s": "ARFF; load it with scipy.io.arff.loadarff, or save it as CSV",
+    rb"(?:\s++|#.*+)*+(?:[-+\d.,e]++(?:[ \t]++(?:qid|[1-9]\d*+|0):[-+\d.e]++)++ *+(?:#.*+)?\s++){3}": (
+        "LIBSVM's index:value pairs; load it with sklearn.datasets.load_svmlight_file"
+    ),
+    rb"#1\.[23]\s++\d++\t\d": "GCT; delete its first two lines, and any rows that describe the samples",
+}
 
 
-def file_table(path: str, encoding: str | None, remarks: Remarks) -> Table:
-    data = load_bytes(path)
-    if data.startswith((b"PAR1\x15", b"ARROW1\0")):
-        return _read_columnar(data)
-    container = zip_kind(data)
+def file_table(path: str, encoding: str | None, rules: Rules, remarks: Remarks) -> Table:
+    container, data, assumptions = open_file(path, encoding)
+    for assumption in assumptions:
+        remarks.note(assumption)
+    if container == "columnar":
+        return _read_columnar(ColumnarFile(data), rules)
     if container == "xlsx":
         return read_workbook(data, remarks)
     if container == "npz":
         return replace(sparse_table(load_npz(data)), rows_go_by="number")
     if container is not None:
         raise Unreadable(f"is an archive of a graph; {_FORMS}")
-    data, assumptions = decode(data, encoding)
-    for assumption in assumptions:
-        remarks.note(assumption)
-    refuse_binary(data)
+    for signature, description in _FOREIGN.items():
+        if re.match(signature, data[: 1 << 20]):
+            raise Unreadable(f"is in a format that is not read, {description}")
     try:
         form = detect_format(data, path)
     except Unreadable as error:  # its advice is about flags that apply only to the graph
@@ -43,26 +56,22 @@ def file_table(path: str, encoding: str | None, remarks: Remarks) -> Table:
     return read_delimited(data, remarks)
 
 
-def _read_columnar(data: bytes) -> Table:
-    from qacrp_mpi.reading.objects.arrow import load_columnar
-
+def _read_columnar(file: ColumnarFile, rules: Rules) -> Table:
+    check_cells(file.num_rows, len(file.schema))
+    # A pattern leaves the ids alone, so it spares only the reading of lists.
+    unread = [f.name for f in file.schema if is_ignored(rules, f.name, not pa.types.is_nested(f.type))]
     with refusing_damage("table"):
-        table = arrow_table(*load_columnar(data))
-    # Any text may be stored as a dictionary, which is thus no sign of categories.
-    table.columns = [column._replace(is_category=False) for column in table.columns]
-    return table
+        table = arrow_table(file.read([name for name in file.schema.names if name not in unread]), file)
+    table.columns += [Column(name, np.full(table.height, np.nan)) for name in unread]
+    return replace(table, form=file.kind)
 
 
 def _read_matrix_market(data: bytes) -> Table:
-    from qacrp_mpi.reading.formats.matrix_market import parse_matrix_market
-
     entries, height, width, is_dense = parse_matrix_market(data)
     rows, columns = entries.rows, entries.columns
     values = np.ones(len(rows)) if entries.values is None else entries.values
     if entries.mirrored:
-        twice = rows != columns
-        rows, columns = np.append(rows, columns[twice]), np.append(columns, rows[twice])
-        values = np.append(values, values[twice])
+        rows, columns, values = both_triangles(rows, columns, values)
     table = Table("Matrix Market", height, [], first_number=1)
     if is_dense:
         check_cells(height, width)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from qacrp_mpi.reading.features.cells import NO_NUMBER, NUMBER, plain_numbers
+from qacrp_mpi.reading.features.cells import NO_NUMBER, NUMBER, plain_numbers, without_unit
 from qacrp_mpi.reading.features.matching import Matcher
 from qacrp_mpi.reading.features.table import Column, Remarks, Table
 from qacrp_mpi.reading.features.texts import as_text, as_values, holds_numbers, matches
@@ -16,6 +16,7 @@ _ENDS_IN_ID = re.compile(r".*(?:[\W_](?i:id)|[a-z]I[Dd])")
 _COUNTER_NAME = re.compile(r"index|idx|unnamed0|row(?:id|name|names|number)?|")
 # How surely a column holds the ids, surest first.
 _SURE, _ROW_NAMES, _NAME, _SOME_ID, _FIRST_TEXT, _COUNTER, _IF_NODES = range(7)
+_OUTER_COLUMNS = 50  # further inside a wide table, ids are known only by their heading
 _FEW_ROWS = 20  # whose values may all differ by chance
 
 
@@ -29,7 +30,12 @@ def take_ids(table: Table, asked: dict[str, str], matcher: Matcher | None, remar
     if len(chosen) > 1:
         raise Unreadable(f"--feature-kinds makes ids of {some_of([c.name for c in chosen])}; choose one")
     first = next((column for column in table.columns if not _is_counter(column)), None)
-    free = [column for column in table.columns if column.name not in asked]
+    inner = range(_OUTER_COLUMNS, len(table.columns) - _OUTER_COLUMNS)
+    free = [
+        c
+        for at, c in enumerate(table.columns)
+        if c.name not in asked and (at not in inner or is_id_name(c.name))
+    ]
     ranked = [(rank, c) for c in free if (rank := _rank(c, c is first, bool(matcher))) is not None]
     ranked.sort(key=lambda pair: (pair[0], plain(pair[1].name) != "node", pair[1].name))
     ids = chosen[0] if chosen else _best(ranked, table, matcher)
@@ -40,8 +46,14 @@ def take_ids(table: Table, asked: dict[str, str], matcher: Matcher | None, remar
     labels = [column for column in labels if column is not ids and _distinct_share(column) > 0.9]
     if labels:
         remarks.note("left out, as they only label the rows", *(column.name for column in labels))
-    table.columns = [c for c in table.columns if not any(c is other for other in (ids, *labels))]
+    taken = set(map(id, (ids, *labels)))
+    table.columns = [column for column in table.columns if id(column) not in taken]
     return ids
+
+
+def has_repeats(column: Column) -> bool:
+    texts = list(filter(None, as_text(column.cells).to_pylist()))
+    return len(set(texts)) < len(texts)
 
 
 def _best(ranked: list[tuple[int, Column]], table: Table, matcher: Matcher | None) -> Column | None:
@@ -118,7 +130,7 @@ def _are_words(column: Column) -> bool:
     spread = as_text(column.cells[:: 1 + len(column.cells) // 20])
     if plain_numbers(spread) is not None or matches(spread, f"{NUMBER}|{NO_NUMBER}").all():
         return False
-    others = matches(as_text(column.cells), f"{NUMBER}|{NO_NUMBER}")
+    others = matches(without_unit(as_text(column.cells))[0], f"{NUMBER}|{NO_NUMBER}")
     return bool(2 * others.sum() < len(others))
 
 

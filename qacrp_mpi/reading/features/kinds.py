@@ -54,6 +54,12 @@ def asked_kinds(rules: Rules, names: Sequence[str], by_name_only: bool = False) 
     return by_pattern | by_name
 
 
+def is_ignored(rules: Rules, name: str, by_name_only: bool = False) -> bool:
+    """For one column, before the others' names are known."""
+    own = [rule for rule in rules if _named(rule[0], [name]) or fnmatchcase(name, rule[0])]
+    return asked_kinds(own, [name], by_name_only).get(name) == "ignore"
+
+
 def _named(wanted: str, names: Sequence[str]) -> list[str]:
     if wanted in names:
         return [wanted]

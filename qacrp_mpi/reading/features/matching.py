@@ -1,19 +1,17 @@
 """Match a table's rows to a graph's nodes, or make the nodes of a table that has no graph."""
 
 from collections.abc import Hashable, Sequence
-from unicodedata import normalize
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.formulas import unguard
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.reading.features.table import Remarks, Table
 from qacrp_mpi.reading.limits import check_size
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
+from qacrp_mpi.reading.node_finder import NodeFinder
 from qacrp_mpi.reading.ordering import sort_nodes, stable_text
-from qacrp_mpi.reading.partitions import NodeFinder
 
 _ALMOST_NONE = 0.1  # of the rows, or of the nodes if they are fewer
 
@@ -65,6 +63,8 @@ class Matcher:
             if fits[0] == height and (self._find(range(height)) != order).any():
                 self._remarks.caution("row i is the graph's i-th node, which is not the node named i")
             return order
+        if table.width == self.size != height:
+            raise Unreadable(f"has a column, not a row, for each of the {self.size:,} nodes; transpose it")
         start = max(fits, key=fits.__getitem__)
         if fits[start] < min(height, self.size) and (order is not None or not fits[start]):
             raise Unreadable(
@@ -80,16 +80,8 @@ class Matcher:
     def _find(self, ids: Sequence[Hashable], side: str = "") -> Ints:
         if side:
             ids = [None if node is None else side + stable_text(node) for node in ids]
-        return np.fromiter(map(self._find_one, ids), dtype=np.int32, count=len(ids))
-
-    def _find_one(self, node: Hashable) -> int:
-        index = None if node is None else self._finder.find(node, None)
-        if index is None and isinstance(node, str):
-            # Spreadsheets' guards, pandas' 7.0 for 7, and accents as macOS and Windows spell them.
-            spellings = unguard(node), node.removesuffix(".0"), normalize("NFC", node), normalize("NFD", node)
-            known = (self._finder.find(text, None) for text in spellings if text != node)
-            index = next((found for found in known if found is not None), None)
-        return -1 if index is None else index
+        found = (None if node is None else self._finder.find(node) for node in ids)
+        return np.fromiter((-1 if index is None else index for index in found), np.int32, len(ids))
 
     def _find_side(self, ids: Sequence[Hashable]) -> Ints:
         """Ids that do not say which side of a two-sided graph they are on."""

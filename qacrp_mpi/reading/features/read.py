@@ -13,15 +13,19 @@ from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.reading.features.assembly import assemble
 from qacrp_mpi.reading.features.counts import as_long_table
+from qacrp_mpi.reading.features.doubts import doubt_repeated_rows
 from qacrp_mpi.reading.features.files import file_table
-from qacrp_mpi.reading.features.ids import take_ids
-from qacrp_mpi.reading.features.kinds import Rules, asked_kinds, parse_kinds
+from qacrp_mpi.reading.features.heading import starts_with_header
+from qacrp_mpi.reading.features.ids import has_repeats, take_ids
+from qacrp_mpi.reading.features.kinds import Rules, asked_kinds, is_ignored, parse_kinds
 from qacrp_mpi.reading.features.matching import Matcher, graph_of_rows
-from qacrp_mpi.reading.features.objects import attribute_table, node_attributes, object_table
+from qacrp_mpi.reading.features.objects import attribute_table, object_table, spread
 from qacrp_mpi.reading.features.table import Remarks, Table, in_words
 from qacrp_mpi.reading.features.texts import as_text, as_values
 from qacrp_mpi.reading.files.decoding import check_encoding
 from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.objects.annotated import is_annotated
+from qacrp_mpi.reading.objects.node_attributes import names_attribute
 
 _TOTALS = {"Total", "TOTAL", "total", "Totals", "Grand Total", "Sum"}
 
@@ -45,7 +49,8 @@ def read_features(
     """
     check_encoding(encoding)
     rules, remarks = parse_kinds(kinds), Remarks()
-    attributes = _attribute_names(source, graph_source)
+    are_names = isinstance(source, list | tuple) and source and all(isinstance(name, str) for name in source)
+    attributes = [source] if names_attribute(source, graph_source) else source if are_names else None
     is_path = attributes is None and isinstance(source, str | os.PathLike)
     name = os.fsdecode(source) if is_path else "the features"
     try:
@@ -53,30 +58,26 @@ def read_features(
             return _graph_for(source, graph, rules), source
         if attributes is not None:
             table = attribute_table(graph_source, attributes)
+        elif is_annotated(source):
+            table = attribute_table(source, ["X_pca"])
         else:
-            table = file_table(name, encoding, remarks) if is_path else object_table(source)
+            table = file_table(name, encoding, rules, remarks) if is_path else object_table(source)
+        table.columns = [p for c in table.columns for p in ([c] if is_ignored(rules, c.name) else spread(c))]
         if not table.height:
             raise Unreadable("has no rows")
+        if table.form == "a data frame" and starts_with_header(table.columns):
+            remarks.caution("the first row is clustered, though it seems to belong to the header")
         if attributes is not None and graph is not None and graph.order is not None:
             asked, node_of_row = asked_kinds(rules, [column.name for column in table.columns]), graph.order
         else:
             table = table if table.ids else as_long_table(table, remarks) or table
             graph, node_of_row, asked = _find_nodes(table, graph, rules, is_path, remarks)
         features = assemble(table, asked, node_of_row, graph.nodes, remarks)
+        if not len(graph.source):
+            doubt_repeated_rows(features, remarks)
         return graph, _with_remarks(features, table, name, remarks, has_links=bool(len(graph.source)))
     except Unreadable as error:
         raise error.in_source(name) from None
-
-
-def _attribute_names(source: Any, graph_source: Any) -> Sequence[str] | None:
-    """One name is an attribute's if a node has it or no file does."""
-    if isinstance(source, str):
-        nodes = node_attributes(graph_source)
-        looks_like_path = os.path.exists(source) or any(mark in source for mark in "./")
-        is_name = nodes is not None and (any(source in node for node in nodes) or not looks_like_path)
-        return [source] if is_name else None
-    are_names = isinstance(source, list | tuple) and source and all(isinstance(name, str) for name in source)
-    return source if are_names else None
 
 
 def _graph_for(features: Features, graph: Graph | None, rules: Rules) -> Graph:
@@ -98,6 +99,11 @@ def _find_nodes(
     column = table.ids or take_ids(table, asked_kinds(rules, names, by_name_only=True), matcher, remarks)
     asked = asked_kinds(rules, names)
     ids: Sequence[Hashable]
+    if column is not None and not graph and (column.is_index or not is_file) and has_repeats(column):
+        remarks.caution(
+            f"the labels in {quoted(column.name)} repeat, so the rows go by their numbers instead"
+        )
+        column = None
     if column is not None:
         ids = as_values(as_text(column.cells) if is_file else column.cells)
         if table.ids is None:

@@ -7,11 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.base.text import printable
-from qacrp_mpi.reading.lookalikes import folded
+from qacrp_mpi.reading.lookalikes import lookalikes
 from qacrp_mpi.reading.messages import Place, Unreadable, some_of
 
 MAX_CELLS = 500_000_000  # of numbers and categories, which are held in full
-_MOST_COMPARED = 50_000  # more are not typed by hand
 
 
 class Column(NamedTuple):
@@ -46,6 +45,10 @@ class Table:
     place_of: Callable[[int], Place] = "row {}".format
     separator: str = ""
 
+    @property
+    def width(self) -> int:
+        return len(self.counts.names if self.counts else self.columns)
+
 
 @dataclass
 class Remarks:
@@ -61,16 +64,11 @@ class Remarks:
         self.cautions.setdefault(phrase, []).extend(subjects)
 
     def caution_of_lookalikes(self, what: str, texts: Sequence[object]) -> None:
-        spellings: dict[str, list[str]] = {}
-        for text in texts if len(texts) <= _MOST_COMPARED else ():
-            if isinstance(text, str):
-                spellings.setdefault(folded(text), []).append(text)
-        if alike := [text for group in spellings.values() if len(group) > 1 for text in group]:
+        if alike := lookalikes(texts):
             self.caution(f"{what} that look alike are kept apart", *alike)
 
 
 def in_words(phrases: dict[str, list[object]]) -> list[str]:
-
     lines = []
     for phrase, subjects in phrases.items():
         texts = sorted(map(str, subjects), key=name_order)

@@ -8,8 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from qacrp_mpi.base.arrays import Bools, Ints
-from qacrp_mpi.reading.objects.values import is_missing
-from qacrp_mpi.reading.ordering import stable_text
+from qacrp_mpi.reading.objects.values import cell_text, plain_value
 from qacrp_mpi.reading.tables.buffers import take, values_of
 
 
@@ -30,22 +29,14 @@ def as_text(cells: Any) -> Any:
         return cells
     if cells.dtype == bool:
         return take(text_array(["False", "True"]), cells)
-    return text_array(["" if value is None else stable_text(value).strip() for value in as_values(cells)])
+    return text_array(list(map(cell_text, cells.tolist())))
 
 
 def as_values(cells: Any) -> list[Hashable]:
     """Any column as Python's values, in which a missing one is None."""
     if not isinstance(cells, np.ndarray):
         return [text or None for text in cells.to_pylist()]
-    return cells.tolist() if cells.dtype.kind in "iu" else list(map(_plain, cells.tolist()))
-
-
-def _plain(value: Any) -> Any:
-    if is_missing(value):
-        return None
-    value = value.item() if isinstance(value, np.number | np.str_ | np.bool_) else value
-    # One missing value makes pandas turn all the whole numbers of a column into floats.
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+    return cells.tolist() if cells.dtype.kind in "iu" else list(map(plain_value, cells.tolist()))
 
 
 def encode(texts: Any) -> tuple[Ints, Any]:

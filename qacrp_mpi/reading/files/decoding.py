@@ -23,7 +23,24 @@ _NOT_WESTERN = re.compile(
     rb"[\xc0-\xff]{4}|[\x81\x83\x86-\x89\x8d\x8f\x90\x98\x9d]"
     rb"|[\xa2-\xa6\xa8\xac\xaf\xb1\xb3\xb6\xb8\xb9\xbc-\xbe][a-z\xc0-\xff]"
 )
+_CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 _WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,20}")
+
+
+def text_of(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+    """As `decode`, for what must be text and hold something."""
+    try:
+        text, remarks = decode(data, encoding)
+        if (offset := text.find(b"\0")) >= 0:
+            reason = "has a zero byte, so it is damaged or not text; if it is text, give its --encoding"
+            raise Unreadable(reason, line_at(text, offset))
+    except Unreadable:
+        if len(_CONTROL.findall(data[:4096])) > 8 and not data.startswith(tuple(_BYTE_ORDER_MARKS)):
+            raise Unreadable("is in a binary format that is not supported; save it as CSV") from None
+        raise
+    if not text or text.isspace():
+        raise Unreadable("is empty")
+    return text, remarks
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
@@ -47,12 +64,6 @@ def check_encoding(encoding: str | None) -> None:
         raise InputError(f"--encoding {quoted(encoding)} is not known; try utf-8, utf-16, cp1252 or cp1251")
 
 
-def refuse_binary(data: bytes) -> None:
-    if (offset := data.find(b"\0")) >= 0:
-        reason = "has a zero byte, so it is damaged or not text; if it is text, give its --encoding"
-        raise Unreadable(reason, line_at(data, offset))
-
-
 def line_at(data: bytes, offset: int) -> int:
     return 1 + count_line_ends(data, 0, offset)
 
@@ -60,7 +71,8 @@ def line_at(data: bytes, offset: int) -> int:
 def count_line_ends(data: bytes, start: int, stop: int) -> int:
     codes = np.frombuffer(data, dtype=np.uint8)[start:stop]  # several times quicker than bytes.count
     count = sum(
-        int(np.count_nonzero(codes[at : at + _PIECE_BYTES] == 10)) for at in range(0, len(codes), _PIECE_BYTES)
+        int(np.count_nonzero(codes[at : at + _PIECE_BYTES] == 10))
+        for at in range(0, len(codes), _PIECE_BYTES)
     )
     if data.find(b"\r", start, stop) >= 0:
         count += data.count(b"\r", start, stop) - data.count(b"\r\n", start, stop)

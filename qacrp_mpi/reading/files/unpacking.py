@@ -30,7 +30,12 @@ _FOREIGN = {
     rb"7z\xbc\xaf|Rar!\x1a|(?s:.{257})ustar[\0 ]": "an archive of files; unpack it first",
     rb"\xe2\x9b\xbe gt": "in graph-tool's binary format; save it as GraphML",
     rb"\x93NUMPY": "a NumPy .npy array; save it with scipy.sparse.save_npz or numpy.savetxt",
-    rb"\x89HDF|%PDF-|MATLAB \d|SQLite format": "in a binary format that is not supported",
+    rb"<stata_dta>|[f-s][\x01\x02]\x01\0": "a Stata file; save it as CSV, or load it with pandas.read_stata",
+    rb"\$FL[23]@": "an SPSS file; save it as CSV, or load it with pandas.read_spss",
+    rb"\0{12}\xc2\xea\x81|HEADER RECORD\*{7}": "a SAS file; save it as CSV, or load it with pandas.read_sas",
+    rb"(?:RDX[23]\n)?X\n\0\0\0": "R's own data; save it with write.csv",
+    rb"\x89HDF": "HDF5, which is read only as an .h5ad file that is neither packed nor piped",
+    rb"%PDF-|MATLAB \d|SQLite format": "in a binary format that is not supported; save it as CSV",
 }
 
 
@@ -102,6 +107,8 @@ def refusing_damage(kind: str) -> Iterator[None]:
         yield
     except (InputError, ImportError):
         raise
+    except MemoryError:
+        raise Unreadable(f"takes more memory than is free when it is read as a {kind}") from None
     except Exception as error:
         raise Unreadable(f"is not a whole, valid {kind}: {quoted(error)}") from None
 

@@ -10,8 +10,7 @@ from qacrp_mpi.base.arrays import Floats
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
-from qacrp_mpi.reading.objects.values import is_blank
-from qacrp_mpi.reading.ordering import stable_text
+from qacrp_mpi.reading.objects.values import cell_text
 from qacrp_mpi.reading.weights import WEIGHT_NAMES, NumberReader, check_weights, weight_of
 
 Columns = Mapping[str, Sequence[Any]]  # a value or None for each row; empty where the values were not kept
@@ -89,7 +88,7 @@ def attach_types(
     listing: Listing, name: str, values: Sequence[Any], place_of: Callable[[int], Place]
 ) -> None:
     numbers: dict[str, int] = {}
-    texts = _type_texts(values)
+    texts = type_texts(values)
     relation = np.fromiter((numbers.setdefault(text, len(numbers)) for text in texts), np.int32, len(values))
     if "" in numbers:
         first = int((relation == numbers[""]).argmax())
@@ -141,14 +140,14 @@ def _attach_weights(
         one = "1" if any(isinstance(value, str) for value in values) else 1
         values = [one if value is None else value for value in values]
     if request.weighted:
-        listing.weight = _weights(values, request, place_of)
+        listing.weight = weights_of(values, request, place_of)
         if missing:
             listing.remarks.append(f"gave weight 1 to {counted(missing, 'edge')} without one")
     elif (plain := _plain_numbers(values)) is not None:
         listing.equal_weights = bool((plain == plain[0]).all())
 
 
-def _weights(values: Sequence[Any], request: Request, place_of: Callable[[int], Place]) -> Floats:
+def weights_of(values: Sequence[Any], request: Request, place_of: Callable[[int], Place]) -> Floats:
     weights = None if request.columns.decimal_mark == "," else _plain_numbers(values)
     if weights is not None:
         check_weights(weights, place_of, in_use=request.refuses_negative)
@@ -159,6 +158,8 @@ def _weights(values: Sequence[Any], request: Request, place_of: Callable[[int], 
 
 def _plain_numbers(values: Sequence[Any]) -> Floats | None:
     """All at once, if no value needs a closer look."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
+        return values.astype(np.float64)
     kinds = set(map(type, values))
     are_numbers = all(issubclass(kind, int | float | np.integer | np.floating) for kind in kinds)
     if are_numbers or (kinds == {str} and _PLAIN_NUMBERS.fullmatch("".join(values))):
@@ -169,23 +170,16 @@ def _plain_numbers(values: Sequence[Any]) -> Floats | None:
     return None
 
 
-def _type_texts(values: Sequence[Any]) -> Iterator[str]:
+def type_texts(values: Sequence[Any]) -> Iterator[str]:
     kinds = set(map(type, values))
-    return map(str.strip if kinds == {str} else str if kinds == {int} else _type_text, values)
-
-
-def _type_text(value: object) -> str:
-    if is_blank(value):
-        return ""
-    # igraph keeps every number as a float.
-    return stable_text(int(value) if isinstance(value, float) and value.is_integer() else value).strip()
+    return map(str.strip if kinds == {str} else str if kinds == {int} else cell_text, values)
 
 
 def _likely_types(columns: Columns, request: Request) -> str | None:
     """The attribute that sorts the edges into a few kinds, if there is one."""
     for name in _type_names(request):
         values = _values(columns, name)
-        kinds = set(_type_texts(values))
+        kinds = set(type_texts(values))
         if "" in kinds or len(kinds) < 2 or {kind.lower() for kind in kinds} <= {"directed", "undirected"}:
             continue
         are_few_words = len(kinds) < len(values) and all(kind[0].isalpha() for kind in kinds)

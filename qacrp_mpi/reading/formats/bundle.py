@@ -1,7 +1,5 @@
 """A zip with a table of edges and a table of nodes, as Netzschleuder serves them."""
 
-import csv
-import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from qacrp_mpi.reading.files.decoding import decode, refuse_binary
+from qacrp_mpi.reading.files.decoding import text_of
 from qacrp_mpi.reading.files.unpacking import bundle_members, open_zip, refusing_damage
 from qacrp_mpi.reading.formats.attributes import Attributes
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.node_names import may_name_nodes
 from qacrp_mpi.reading.tables.reading import read_table
+from qacrp_mpi.reading.tables.rows import Cursor, Dialect
 
 _ID_NAMES = ("index", "id")
 _COMMENTED_HEADER = re.compile(rb"\A# (?=source, target)")
@@ -31,10 +30,10 @@ def read_bundle(data: bytes, request: Request) -> Listing:
         members = {role: archive.read(name) for role, name in names.items()}
     with _inside(names["edges"]):
         # The table of nodes gives each its own id, so there are no sides to keep apart.
-        edges = _COMMENTED_HEADER.sub(b"", _text(members["edges"], request))
+        edges = _COMMENTED_HEADER.sub(b"", text_of(members["edges"], request.encoding)[0])
         listing = read_table(edges, replace(request, bipartite=False, ids=None))
     with _inside(names["nodes"]):
-        rows, attributes = _read_nodes(_text(members["nodes"], request), request)
+        rows, attributes = _read_nodes(text_of(members["nodes"], request.encoding)[0], request)
     if unknown := [node for node in listing.nodes if node not in rows]:
         reason = f"an edge refers to {quoted(unknown[0])}, which is not in {quoted(names['nodes'])}"
         raise Unreadable(reason, quoted(names["edges"]))
@@ -56,16 +55,9 @@ def _inside(member: str) -> Iterator[None]:
         raise
 
 
-def _text(data: bytes, request: Request) -> bytes:
-    data, _ = decode(data, request.encoding)
-    refuse_binary(data)
-    if not data.strip():
-        raise Unreadable("is empty")
-    return data
-
-
 def _read_nodes(data: bytes, request: Request) -> tuple[dict[str, int], Attributes]:
-    table = _rows(data.decode().strip())
+    separator = max(",;\t", key=re.split(rb"[\r\n]", data.lstrip(), maxsplit=1)[0].decode().count)
+    table = ((row.line, row.cells) for row in Cursor(data, Dialect(separator)).rows())
     names = [name.lstrip("# ") for name in next(table, (1, [""]))[1]]
     id_name = next((name for name in names if name.lower() in _ID_NAMES), names[0])
     rows: dict[str, int] = {}
@@ -80,14 +72,3 @@ def _read_nodes(data: bytes, request: Request) -> tuple[dict[str, int], Attribut
         attributes.add(len(rows), values)
         rows[node] = len(rows)
     return rows, attributes
-
-
-def _rows(text: str) -> Iterator[tuple[int, list[str]]]:
-    separator = max(",;\t", key=re.split(r"[\r\n]", text, maxsplit=1)[0].count)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True, strict=True
-    )
-    try:
-        yield from ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader if any(cells))
-    except csv.Error as error:
-        raise Unreadable(f"the row cannot be split: {quoted(error)}", reader.line_num) from None

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.reading.formats.attributes import attach_types, type_texts, weights_of
 from qacrp_mpi.reading.listing import Listing, Request, keep_sides_apart
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.objects.values import is_missing
-from qacrp_mpi.reading.weights import NumberReader, check_weights, weight_of
 
 
 class Coded(NamedTuple):
@@ -81,24 +81,12 @@ def _number(ends: Any, numbering: dict[Hashable, int]) -> Ints:
 def column_weights(values: Any, request: Request) -> Floats | None:
     if not request.weighted:
         return None
-    if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
-        weights = values.astype(np.float64)
-        check_weights(weights, row_place, in_use=request.refuses_negative)
-        return weights
-    numbers = NumberReader(request.columns.decimal_mark, any_unit=request.any_unit)
-    return np.array(
-        [weight_of(value, numbers, row_place(index)) for index, value in enumerate(as_list(values))]
-    )
+    return weights_of(as_list(values) if isinstance(values, Coded) else values, request, row_place)
 
 
 def attach_relation(listing: Listing, values: Any, name: str, request: Request) -> None:
     """Give the edges their types; without `--relation`, only say that there are some."""
-    texts = ["" if is_missing(value) else str(value) for value in as_list(_whole_if_possible(values))]
-    numbering = {text: number for number, text in enumerate(dict.fromkeys(texts))}
     if request.relation is not None:
-        if "" in numbering:
-            raise Unreadable(f"the edge has no type under {quoted(name)}", row_place(texts.index("")))
-        listing.relation = np.fromiter(map(numbering.__getitem__, texts), np.int32, len(texts))
-        listing.relations = list(numbering)
-    if request.relation is not None or len(numbering.keys() - {""}) > 1:
+        attach_types(listing, name, as_list(values), row_place)
+    elif len(set(type_texts(as_list(values))) - {""}) > 1:
         listing.relation_name = name

@@ -43,7 +43,7 @@ def list_edge_frame(frame: EdgeFrame, request: Request) -> Listing:
         return zip(as_list(frame.column(one)), as_list(frame.column(other)), strict=True)
 
     if not match:
-        finish_plain(listing, names and [names[end] for end in roles[:2]], request)
+        finish_plain(listing, names and [names[end] for end in roles[:2]], len(frame.names), request)
     attach_node_columns(listing, frame.names, roles[:2], match, cells_of, request)
     if match:
         finish_known(listing, match, request)
@@ -75,7 +75,7 @@ def _list_roles(frame: EdgeFrame, roles: Roles, request: Request) -> Listing:
 
 def _ends(frame: EdgeFrame, column: int) -> Any:
     values = frame.column(column)
-    if not any(isinstance(value, _LISTS) for value in frame.tops[column]):
+    if not isinstance(values, list) or not any(isinstance(value, _LISTS) for value in values[:SAMPLE_ROWS]):
         return values
     return [_several(value, row) if isinstance(value, _LISTS) else value for row, value in enumerate(values)]
 

@@ -6,13 +6,11 @@ import numpy as np
 
 from qacrp_mpi.reading.entries import looks_like_adjacency
 from qacrp_mpi.reading.listing import Listing, Request
-from qacrp_mpi.reading.messages import Unreadable, some_of
+from qacrp_mpi.reading.messages import MATRIX_OR_EDGES, Unreadable, some_of
 from qacrp_mpi.reading.objects.edge_frames import SAMPLE_ROWS, EdgeFrame, list_edge_frame
 from qacrp_mpi.reading.objects.sparse import list_dense
 from qacrp_mpi.reading.tables.adjacency import ONE_TRIANGLE
 from qacrp_mpi.reading.tables.names import find_ends, find_weight, plain
-
-MATRIX_OR_EDGES = "may be a matrix or a list of edges; give format='adjacency' or format='edges'"
 
 
 def list_frame(frame: Any, request: Request) -> Listing:

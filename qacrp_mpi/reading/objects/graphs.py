@@ -1,6 +1,5 @@
 """Graphs that are already in memory. Rows are counted from 0 in messages, as Python does."""
 
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -11,13 +10,13 @@ from qacrp_mpi.reading.entries import looks_like_adjacency
 from qacrp_mpi.reading.files.unpacking import refusing_damage
 from qacrp_mpi.reading.formats.attributes import Attributes, describe_edges, may_describe_edges
 from qacrp_mpi.reading.listing import Listing, Request
-from qacrp_mpi.reading.messages import Unreadable, quoted
+from qacrp_mpi.reading.messages import OR_FEATURES, Unreadable, quoted
 from qacrp_mpi.reading.objects.columns import attach_relation, column_weights, list_ends, row_place
 from qacrp_mpi.reading.objects.edge_frames import SAMPLE_ROWS
 from qacrp_mpi.reading.objects.frames import list_frame
 from qacrp_mpi.reading.objects.libraries import list_igraph, list_networkx
 from qacrp_mpi.reading.objects.sparse import list_dense, list_sparse
-from qacrp_mpi.reading.objects.values import is_arrow_table, is_instance_of
+from qacrp_mpi.reading.objects.values import is_arrow_table, is_instance_of, is_sparse
 from qacrp_mpi.reading.tables.columns import name_or_number
 from qacrp_mpi.reading.tables.ends import is_triple
 from qacrp_mpi.reading.tables.names import position_of
@@ -36,7 +35,7 @@ def list_object(source: Any, request: Request) -> Listing:
         return list_networkx(source, request)
     if is_instance_of(source, "igraph", "Graph"):
         return list_igraph(source, request)
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(source):
+    if is_sparse(source):
         return list_sparse(source, request)
     if is_instance_of(source, "pandas", "DataFrame"):
         return list_frame(source, request)
@@ -74,7 +73,9 @@ def _list_tuples(edges: Iterable[Any], request: Request) -> Listing:
 def _check_rows(rows: list[Any]) -> None:
     for index, row in enumerate(rows):
         if isinstance(row, str | bytes) or not isinstance(row, Sequence) or len(row) not in (2, 3):
-            reason = f"expected (source, target) or (source, target, weight), not {quoted(row)}"
+            reason = (
+                f"expected (source, target) or (source, target, weight), not {quoted(row)}; {OR_FEATURES}"
+            )
             raise Unreadable(reason, row_place(index))
 
 
@@ -107,7 +108,7 @@ def _list_array(table: np.ndarray, request: Request) -> Listing:
     if table.ndim != 2 or (table.shape[1] not in (2, 3) and not request.columns.ends):
         raise Unreadable(
             f"an edge array has shape (E, 2) or (E, 3), not {table.shape}; "
-            "transpose it, choose its columns, or give format='adjacency' for a matrix"
+            f"transpose it, choose its columns, or give format='adjacency' for a matrix; {OR_FEATURES}"
         )
     return _list_columns("an edge array", list(table.T), request)
 

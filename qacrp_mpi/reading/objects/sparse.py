@@ -30,17 +30,21 @@ def load_npz(data: bytes) -> Any:
             raise Unreadable("holds NumPy arrays, not a sparse matrix; save it with scipy.sparse.save_npz")
         matrix = scipy.sparse.load_npz(io.BytesIO(data))  # never unpickles
         check_declared(max(matrix.shape), matrix.data.size)
-        if hasattr(matrix, "check_format"):
-            # SciPy's compiled conversions trust the indices, and its own check skips an empty matrix.
-            matrix.check_format(full_check=True)
-            if (np.diff(matrix.indptr) < 0).any():
-                raise ValueError("the index pointers fall")
-        _check_matrix(matrix)
+        check_matrix(check_indices(matrix))
+    return matrix
+
+
+def check_indices(matrix: Any) -> Any:
+    """SciPy's compiled conversions trust the indices, and its own check skips an empty matrix."""
+    if hasattr(matrix, "check_format"):
+        matrix.check_format(full_check=True)
+        if (np.diff(matrix.indptr) < 0).any():
+            raise ValueError("the index pointers fall")
     return matrix
 
 
 def list_sparse(matrix: Any, request: Request) -> Listing:
-    _check_matrix(matrix)
+    check_matrix(matrix)
     stored = matrix.tocoo()
     return _list_cells("a sparse matrix", (stored.row, stored.col, stored.data), matrix.shape, None, request)
 
@@ -48,14 +52,14 @@ def list_sparse(matrix: Any, request: Request) -> Listing:
 def list_dense(
     matrix: np.ndarray, request: Request, labels: tuple[list[Hashable], list[Hashable]] | None = None
 ) -> Listing:
-    _check_matrix(matrix)
+    check_matrix(matrix)
     rows, columns = np.nonzero(matrix)
     cells = (rows, columns, matrix[rows, columns])
     return _list_cells("an adjacency matrix", cells, matrix.shape, labels, request)
 
 
-def _check_matrix(matrix: Any) -> None:
-    if len(matrix.shape) != 2 or matrix.dtype.kind not in "biuf":
+def check_matrix(matrix: Any, kinds: str = "biuf") -> None:
+    if len(matrix.shape) != 2 or matrix.dtype.kind not in kinds:
         raise Unreadable(f"needs two dimensions of real numbers, not shape {matrix.shape} of {matrix.dtype}")
     check_size(max(matrix.shape))
 

@@ -11,7 +11,7 @@ from qacrp_mpi.reading.files.lines import numbered_nodes
 from qacrp_mpi.reading.listing import Listing, Request
 from qacrp_mpi.reading.lookalikes import folded
 from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
-from qacrp_mpi.reading.tables.grid import NO_VALUE, TRUTH, Grid, is_comment, trimmed
+from qacrp_mpi.reading.tables.grid import NO_VALUE, TRUTH, Grid, trimmed
 from qacrp_mpi.reading.tables.rows import Cursor, Row, Sample
 from qacrp_mpi.reading.weights import NumberReader
 
@@ -74,7 +74,7 @@ def read_adjacency(cursor: Cursor, grid: Grid, sample: Sample, request: Request,
     cells = _Cells(column_labels, skip, numbers)
     cursor.offset, cursor.line = grid.first.start, grid.first.line
     for row in cursor.rows():
-        if not is_comment(row) and (grid.column_labels is None or row.line > grid.first.line):
+        if not row.is_comment and (grid.column_labels is None or row.line > grid.first.line):
             cells.add(row)
     return _list_cells(cells, grid, column_labels, request, kind)
 

@@ -23,6 +23,6 @@ def values_of(array: Any, dtype: type, extra: int = 0) -> np.ndarray:
 
 
 def distinct_values(array: Any) -> tuple[list[Any], np.ndarray]:
-    """The values of an array without nulls, each once, and where each of its cells is among them."""
-    coded = array.dictionary_encode()
+    """The values of an array, each once, and where each of its cells is among them."""
+    coded = array.dictionary_encode(null_encoding="encode")
     return coded.dictionary.to_pylist(), values_of(coded.indices, np.int32)

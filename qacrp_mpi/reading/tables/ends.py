@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from qacrp_mpi.reading.listing import Request
-from qacrp_mpi.reading.messages import Unreadable, quoted, some_of
+from qacrp_mpi.reading.messages import OR_FEATURES, Unreadable, quoted, some_of
 from qacrp_mpi.reading.tables.names import (
     DIRECTIONS,
     find_ends,
@@ -31,7 +31,9 @@ _UNIX_TIME = re.compile(r"(?:[6-9]|1\d)\d{8}(?:\d{3}){0,3}(?:\.\d+)?")
 _KEY_NAMES = ("id", "no", "nr", "key")  # of a node as often as of an edge
 _LONG_COUNT = 10  # fewer rows may count up by chance
 _ROWS_PER_ID = 8  # with this many, a weight would all but surely equal its target somewhere
-_ADVICE = "name the source and the target with --columns, or give --format adjacency for a matrix"
+_ADVICE = (
+    "name the source and the target with --columns, or give --format adjacency for a matrix; " + OR_FEATURES
+)
 
 
 def named_ends(
@@ -92,7 +94,9 @@ def _paired_names(names: Sequence[object], line: int | None) -> tuple[int, int] 
         return None
     if ends.rival:
         rivals = some_of([names[index] for index in sorted({*ends[:2], *ends.rival})])
-        raise Unreadable(f"any of {rivals} may hold the edges; choose two with --columns", line)
+        raise Unreadable(
+            f"any of {rivals} may hold the edges; choose two with --columns; {OR_FEATURES}", line
+        )
     return ends.source, ends.target
 
 
@@ -230,4 +234,6 @@ def _counts_rows(cells: list[str]) -> bool:
 
 def _unclear(samples: Samples, advice: str, line: int | None) -> Unreadable:
     cells = some_of([cells[0] for cells in samples if cells])
-    return Unreadable(f"cannot tell which of {cells} are the edge's ends; give --columns {advice}", line)
+    return Unreadable(
+        f"cannot tell which of {cells} are the edge's ends; give --columns {advice}; {OR_FEATURES}", line
+    )

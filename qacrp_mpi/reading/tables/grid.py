@@ -7,7 +7,7 @@ import numpy as np
 
 from qacrp_mpi.reading.entries import looks_like_adjacency
 from qacrp_mpi.reading.listing import Request
-from qacrp_mpi.reading.messages import Unreadable
+from qacrp_mpi.reading.messages import MATRIX_OR_EDGES, Unreadable
 from qacrp_mpi.reading.tables.names import find_ends, find_weight
 from qacrp_mpi.reading.tables.rows import Row, Sample
 from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS
@@ -185,13 +185,8 @@ def find_grid(sample: Sample, request: Request) -> Grid | None:
     table = _Table(rows, sample.complete, request)
     verdict = next(verdict for rule in _RULES if (verdict := rule(table)))
     if verdict is _NoGrid.DOUBT:
-        reason = "may be a matrix or a list of edges; give --format adjacency or --format edges"
-        raise Unreadable(reason, rows[0].line)
+        raise Unreadable(MATRIX_OR_EDGES, rows[0].line)
     return verdict if isinstance(verdict, Grid) else None
-
-
-def is_comment(row: Row) -> bool:
-    return row.is_marked and (row.filled < 2 or row.is_plain_comment)
 
 
 def trimmed(cells: list[str]) -> list[str]:
@@ -213,7 +208,7 @@ def _known_grid(table: _Table, bipartite: bool) -> Grid:
 
 def _table_rows(sample: Sample) -> list[Row]:
     """The sampled rows without comments, and without titles, which are narrow or set off by a blank line."""
-    rows = [row for row in sample.rows if not is_comment(row)]
+    rows = [row for row in sample.rows if not row.is_comment]
     for index, row in enumerate(rows[: min(MOST_TITLE_ROWS, len(rows) - 1)]):
         below = rows[index + 1]
         is_set_off = below.line > row.line + 1 and not all(map(_is_entry, below.cells[1:]))

@@ -1,11 +1,10 @@
 """Find the header and the columns of a file of groups. The graph's ids show which cells hold nodes."""
 
 import re
-from collections.abc import Collection, Sequence
-from unicodedata import normalize
+from collections.abc import Sequence
 
-from qacrp_mpi.base.formulas import unguard
 from qacrp_mpi.reading.messages import Unreadable, some_of
+from qacrp_mpi.reading.node_finder import NodeFinder
 from qacrp_mpi.reading.tables.names import is_column_noun, is_index, plain
 from qacrp_mpi.reading.tables.rows import PADDING, Row
 from qacrp_mpi.reading.tables.separators import MOST_TITLE_ROWS, usual
@@ -30,30 +29,17 @@ def is_node_name(name: object) -> bool:
     return bool(_NODE_NAME.fullmatch(plain(name)))
 
 
-def as_id(cell: str, ids: Collection[str]) -> str:
-    """The id that the cell stands for. macOS and Windows spell the same accents differently."""
-    if cell in ids:
-        return cell
-    cell = cell.strip(PADDING)
-    spellings = () if cell.isascii() else (cell, normalize("NFC", cell), normalize("NFD", cell))
-    return next((spelling for spelling in spellings if spelling in ids), cell)
-
-
-def is_id(cell: str, ids: Collection[str]) -> bool:
-    return as_id(cell, ids) in ids or as_id(unguard(cell), ids) in ids
-
-
 def stripped(row: Row) -> list[str]:
     return [cell.strip(PADDING) for cell in row.cells]
 
 
-def find_header(rows: list[Row], ids: Collection[str]) -> tuple[Row | None, int]:
+def find_header(rows: list[Row], ids: NodeFinder) -> tuple[Row | None, int]:
     """The header, if there is one, and the number of title rows above the table."""
     top = rows[:MOST_TITLE_ROWS]
     for index, row in enumerate(top):
         if _has_telling_names(row, ids):
             return row, index
-        if any(is_id(cell, ids) for cell in row.cells if cell or "" in ids):
+        if any(cell in ids for cell in row.cells if cell or "" in ids):
             break
     titles, width = 0, max(2, usual([row.filled for row in rows[len(top) // 2 :]]))
     while titles < len(top) - 1 and _is_title(rows[titles], rows[titles + 1], width, ids):
@@ -62,17 +48,17 @@ def find_header(rows: list[Row], ids: Collection[str]) -> tuple[Row | None, int]
     return (first if _differs_like_a_header(stripped(first), rows[titles + 1 :], ids) else None), titles
 
 
-def choose_columns(names: list[str], rows: list[Row], width: int, ids: Collection[str]) -> tuple[int, int]:
+def choose_columns(names: list[str], rows: list[Row], width: int, ids: NodeFinder) -> tuple[int, int]:
     """Where the nodes are, and where their groups."""
     columns = [[row.cells[index] for row in rows if index < len(row.cells)] for index in range(width)]
-    hits = [len({cell for cell in cells if is_id(cell, ids)}) for cells in columns]
+    hits = [len({cell for cell in cells if cell in ids}) for cells in columns]
     free = [index for index, cells in enumerate(columns) if any(cells) or "" in ids]
     node_at = _node_column(names, hits, free)
     group_at = group_column(names, node_at)
     return node_at, _other_column(names, free, node_at, rows[0].line - 1) if group_at is None else group_at
 
 
-def _has_telling_names(row: Row, ids: Collection[str]) -> bool:
+def _has_telling_names(row: Row, ids: NodeFinder) -> bool:
     names = stripped(row)
     if len(names) < 2:
         return False
@@ -83,8 +69,8 @@ def _has_telling_names(row: Row, ids: Collection[str]) -> bool:
     return group_at is not None and has_nodes and (row.filled > 1 or not names[0])
 
 
-def _is_title(row: Row, below: Row, width: int, ids: Collection[str]) -> bool:
-    if is_id(row.cells[0], ids) or is_number(row.cells[-1].strip()):
+def _is_title(row: Row, below: Row, width: int, ids: NodeFinder) -> bool:
+    if row.cells[0] in ids or is_number(row.cells[-1].strip()):
         return False
     if len(row.cells) == 1 and (row.text == '"x"' or group_column(row.cells, None) is not None):
         return True  # R's write.table heads the groups but not the nodes
@@ -93,9 +79,9 @@ def _is_title(row: Row, below: Row, width: int, ids: Collection[str]) -> bool:
     return " " in row.text and (row.filled == 1 or row.filled > width)
 
 
-def _differs_like_a_header(names: list[str], below: list[Row], ids: Collection[str]) -> bool:
+def _differs_like_a_header(names: list[str], below: list[Row], ids: NodeFinder) -> bool:
     """Otherwise the row names an unknown node, which the user must hear of."""
-    if not below or len(names) < 2 or any(is_id(name, ids) or is_number(name) for name in names if name):
+    if not below or len(names) < 2 or any(name in ids or is_number(name) for name in names if name):
         return False
     columns = [_distinct_cells(below, index) for index in range(len(names))]
     if any(map(set.__contains__, columns, names)):

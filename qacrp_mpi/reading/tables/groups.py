@@ -1,22 +1,19 @@
 """Read a file that puts nodes in groups."""
 
 import re
-from collections.abc import Collection
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from qacrp_mpi.base.formulas import unguard
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.reading.files.decoding import decode, refuse_binary
-from qacrp_mpi.reading.files.unpacking import zip_kind
+from qacrp_mpi.reading.files.opening import open_file
 from qacrp_mpi.reading.formats.detection import refuse_foreign_text
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
+from qacrp_mpi.reading.node_finder import NodeFinder
 from qacrp_mpi.reading.tables.group_layout import (
-    as_id,
     choose_columns,
     find_header,
     group_column,
-    is_id,
     is_node_name,
     stripped,
 )
@@ -30,7 +27,7 @@ _SAMPLE_ROWS = 1000
 
 
 class Membership(NamedTuple):
-    node: object
+    node: Any
     group: object
     place: Place
 
@@ -43,10 +40,10 @@ class Grouping(NamedTuple):
     named: bool = True  # False when the groups only have places in a list
 
 
-def read_group_file(data: bytes, encoding: str | None, ids: Collection[str]) -> Grouping:
-    cursor, remarks = _open(data, encoding)
+def read_group_file(path: str, encoding: str | None, ids: NodeFinder) -> Grouping:
+    cursor, remarks = _open(path, encoding)
     cursor.dialect = replace(cursor.dialect, keep_padding=True)  # an id may start or end with a space
-    initials = {node[:1] for node in ids}
+    initials = {node[:1] for node in ids.by_text}
     rows = [row for row in cursor.rows() if _holds_data(row, ids, initials)]
     if not rows:
         raise Unreadable("is empty")
@@ -54,22 +51,20 @@ def read_group_file(data: bytes, encoding: str | None, ids: Collection[str]) -> 
     return grouping._replace(remarks=(*remarks, *grouping.remarks))
 
 
-def _open(data: bytes, encoding: str | None) -> tuple[Cursor, list[str]]:
-    if zip_kind(data) == "xlsx":
+def _open(path: str, encoding: str | None) -> tuple[Cursor, list[str]]:
+    container, data, remarks = open_file(path, encoding, _OUR_HEADER)
+    if container == "xlsx":
         from qacrp_mpi.reading.tables.workbook import choose_sheet
 
         def is_header(cells: list[str]) -> bool:
             return group_column(cells, None) is not None and "source" not in map(plain, cells)
 
-        name, text = choose_sheet(data, None, is_header, "head just one of them with 'node' and 'cluster'")
-        return Cursor(text, Dialect(",")), [f"read the sheet {quoted(name)}"]
+        name, cursor = choose_sheet(data, None, is_header, "head just one of them with 'node' and 'cluster'")
+        return cursor, [f"read the sheet {quoted(name)}"]
+    if container:
+        raise Unreadable("is neither text nor a workbook; write it as CSV headed node,cluster")
     if _OUR_HEADER.match(data):
-        try:  # our own files are UTF-8 whatever the graph's encoding was, and may hold any id
-            return Cursor(decode(data, "utf-8")[0], Dialect(",")), []
-        except Unreadable:
-            pass
-    data, remarks = decode(data, encoding)
-    refuse_binary(data)
+        return Cursor(data, Dialect(",")), remarks
     try:
         refuse_foreign_text(data)
         return open_table(data), remarks
@@ -77,7 +72,7 @@ def _open(data: bytes, encoding: str | None) -> tuple[Cursor, list[str]]:
         raise Unreadable("is not clearly a table; write it as CSV headed node,cluster", error.place) from None
 
 
-def _read_rows(rows: list[Row], ids: Collection[str], is_ours: bool) -> Grouping:
+def _read_rows(rows: list[Row], ids: NodeFinder, is_ours: bool) -> Grouping:
     if rows[0].text.lower().startswith("*vertices"):
         return _one_label_a_line(rows[1:], ids)
     if _is_list_of_members(rows, ids):
@@ -91,25 +86,25 @@ def _read_rows(rows: list[Row], ids: Collection[str], is_ours: bool) -> Grouping
     return _node_and_group_a_line(rows, ids)
 
 
-def _holds_data(row: Row, ids: Collection[str], initials: set[str]) -> bool:
+def _holds_data(row: Row, ids: NodeFinder, initials: set[str]) -> bool:
     if not any(cell.strip(PADDING) for cell in row.cells):
         return False
-    if not row.is_marked or is_id(row.cells[0], ids):
+    if not row.is_marked or row.cells[0] in ids:
         return True
     is_one_of_many = row.filled > 1 and not row.is_plain_comment
     return is_one_of_many and row.text[0] in initials
 
 
-def _is_list_of_members(rows: list[Row], ids: Collection[str]) -> bool:
+def _is_list_of_members(rows: list[Row], ids: NodeFinder) -> bool:
     cells = [cell for row in rows[:_SAMPLE_ROWS] for cell in row.cells if cell]
     is_wide = any(row.filled > 2 for row in rows[:_SAMPLE_ROWS])
-    found = len({cell for cell in cells if is_id(cell, ids)})
+    found = len({cell for cell in cells if cell in ids})
     # Groups of two look like a node and its group, unless they are words that name each node just once.
     is_whole = found == len(cells) == len(ids) and len(rows) > 1 and not any(map(is_number, cells))
     return (is_wide and found >= 0.9 * len(cells)) or (is_whole and any(row.filled > 1 for row in rows))
 
 
-def _one_label_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
+def _one_label_a_line(rows: list[Row], ids: NodeFinder) -> Grouping:
     if rows and len(rows) == len(ids) + 1 and not is_number(rows[0].text):
         rows = rows[1:]
     first = 0 if "0" in ids else 1
@@ -124,14 +119,14 @@ def _one_label_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
     return Grouping(memberships, (f"the groups are those of nodes {first} to {first + len(ids) - 1}",))
 
 
-def _node_and_group_a_line(rows: list[Row], ids: Collection[str]) -> Grouping:
+def _node_and_group_a_line(rows: list[Row], ids: NodeFinder) -> Grouping:
     header, titles = find_header(rows[:_SAMPLE_ROWS], ids)
     body = rows[titles + bool(header) :]
     if not body:
         raise Unreadable("has a header but no nodes", rows[-1].line)
     names, width = _names_and_width(header, body)
     node_at, group_at = choose_columns(names, body[:_SAMPLE_ROWS], width, ids)
-    if header and not is_id(names[node_at], ids):
+    if header and names[node_at] not in ids:
         body = [row for row in body if row.cells != header.cells]
     _check_rows(body, max(node_at, group_at), width)
 
@@ -181,10 +176,9 @@ def _remark_on_words(groups: set[str]) -> str:
     return ""
 
 
-def _without_guards(cells: list[str], ids: Collection[str]) -> list[str]:
+def _without_guards(cells: list[str], ids: NodeFinder) -> list[str]:
     """A file has guards throughout or, under --raw-ids, not at all; the right reading finds more nodes."""
-    raw = [as_id(cell, ids) for cell in cells]
     if not any(cell.startswith("'") for cell in cells):
-        return raw
-    unguarded = [as_id(unguard(cell), ids) for cell in cells]
-    return max(unguarded, raw, key=lambda nodes: len({node for node in nodes if node in ids}))
+        return cells
+    readings = list(map(unguard, cells)), cells
+    return max(readings, key=lambda nodes: len(set(map(ids.by_spelling, nodes)) - {None}))

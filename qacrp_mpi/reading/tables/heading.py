@@ -91,7 +91,7 @@ def _under_header(sample: list[Row], header: Row, remarks: list[str]) -> Heading
     below = [row for row in sample if row.line > header.line]
     if below and _RULE.fullmatch(below[0].text) and "--" in below[0].text:
         del below[0]
-    body = [row for row in below if not row.is_marked or (row.filled > 1 and not row.is_plain_comment)]
+    body = [row for row in below if not row.is_comment]
     if not body:
         raise Unreadable("has a header but no edges (--columns no-header if this is an edge)", header.line)
     return Heading(header.cells, header, body, below[0], remarks)

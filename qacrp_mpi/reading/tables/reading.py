@@ -21,7 +21,7 @@ from qacrp_mpi.reading.tables.names import find_ends
 from qacrp_mpi.reading.tables.node_columns import attach_node_columns
 from qacrp_mpi.reading.tables.plan import Plan, make_plan, plan_known
 from qacrp_mpi.reading.tables.preamble import apply_preamble, read_preamble
-from qacrp_mpi.reading.tables.rows import Cursor, Dialect, Row, take_sample
+from qacrp_mpi.reading.tables.rows import Cursor, Row, take_sample
 from qacrp_mpi.reading.tables.separators import IN_WORDS, open_table
 from qacrp_mpi.reading.weights import is_number
 
@@ -40,11 +40,11 @@ def read_workbook(data: bytes, request: Request) -> Listing:
         ends = find_ends(cells)
         return ends is not None and ends.sure
 
-    name, text = choose_sheet(data, request.columns.sheet, is_header, "choose one with --columns sheet=NAME")
+    name, cursor = choose_sheet(
+        data, request.columns.sheet, is_header, "choose one with --columns sheet=NAME"
+    )
     try:
-        return _read(
-            Cursor(text, Dialect(",", from_sheet=True)), request, f"in the Excel sheet {quoted(name)}"
-        )
+        return _read(cursor, request, f"in the Excel sheet {quoted(name)}")
     except Unreadable as error:
         error.place = ", ".join(
             filter(None, [f"sheet {quoted(name)}", (error.place or "").replace("line", "row")])
@@ -124,7 +124,9 @@ def _read_edge_list(
     listing = read_edges(cursor, plan, request, kind)
     listing.remarks[:0] = [*heading.remarks, _describe_columns(cursor.data, heading, plan, listing, request)]
     if is_plain:  # SNAP and KONECT say themselves what their columns hold
-        finish_plain(listing, plan.names and [plan.names[end] for end in plan.roles[:2]], request)
+        finish_plain(
+            listing, plan.names and [plan.names[end] for end in plan.roles[:2]], heading.start.filled, request
+        )
     _attach_node_columns(listing, cursor, heading, plan, None, request)
     return listing
 

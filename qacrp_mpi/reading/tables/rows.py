@@ -52,6 +52,11 @@ class Row(NamedTuple):
         return bool(_PLAIN_COMMENT.match(self.text if any(self.cells[1:]) else self.cells[0]))
 
     @property
+    def is_comment(self) -> bool:
+        """Where the id #rain or the heading # may start a row."""
+        return self.is_marked and (self.filled < 2 or self.is_plain_comment)
+
+    @property
     def filled(self) -> int:
         return len(self.cells) - self.cells.count("")
 

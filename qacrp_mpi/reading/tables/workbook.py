@@ -18,8 +18,8 @@ _MOST_ROWS = 1 << 20  # Excel's own limit
 
 def choose_sheet(
     data: bytes, asked: str | None, is_header: Callable[[list[str]], bool], advice: str
-) -> tuple[str, bytes]:
-    """The name and CSV of the sheet asked for, the only one in use, or the only one with a fitting header."""
+) -> tuple[str, Cursor]:
+    """The name and top of the sheet asked for, the only one in use, or the only one with a fitting header."""
     with refusing_damage("Excel workbook"), warnings.catch_warnings(action="ignore"):
         sheets = _read_sheets(data, asked)
     if not sheets:
@@ -33,7 +33,7 @@ def choose_sheet(
         fitting = fitting or [name for name in sheets if any(row.filled > 1 for row in tops[name])]
     if len(fitting) != 1:
         raise Unreadable(f"has the sheets {some_of(list(sheets))}; {advice}")
-    return fitting[0], sheets[fitting[0]]
+    return fitting[0], Cursor(sheets[fitting[0]], Dialect(",", from_sheet=True))
 
 
 def _read_sheets(data: bytes, asked: str | None) -> dict[str, bytes]:
