@@ -14,6 +14,8 @@ import numpy as np
 import qacrp_mpi
 from benchmarks.commands import print_table
 from benchmarks.networks import Network, real
+from qacrp_mpi.base.text import counted
+from qacrp_mpi.search import plan, trials
 from qacrp_mpi.search.choice import GREEDY
 
 TAUS = {
@@ -44,6 +46,31 @@ VARIANTS = {
     "no fine blocks": Variant({}, {"plan._FINE_SHARE": 0.0}),
     "no splits": Variant({}, {"splits.try_splits": _nothing}),
     "no grafts": Variant({}, {"grafts.try_grafts": _nothing}),
+}
+
+
+def _with_plans(**changes: Any) -> dict[str, Any]:
+    return {
+        f"steps.{make.__name__}": lambda *sweep, make=make: make(*sweep)._replace(**changes)
+        for make in (plan.lone_plan, plan.partnered_plan)
+    }
+
+
+_NO_SHAKES = {"steps._SHAKES": (1.0,)}
+HEURISTICS = {
+    "the default": {},
+    "no heat": _with_plans(hot=False),
+    "no fine blocks": _with_plans(fine_share=0.0),
+    "no plan for a lone replica": {"steps.lone_plan": plan.partnered_plan},
+    "no shakes": _NO_SHAKES,
+    "no trial is hopeless": {
+        "splits.is_hopeless": lambda *_: False,
+        # A kernel cannot be replaced, but with endless evidence it never gives up.
+        "restaurant.empty_notes": lambda ties, work, evidence: trials.empty_notes(
+            ties, work, evidence + np.inf
+        ),
+    },
+    "no heat, fine blocks or shakes": _with_plans(hot=False, fine_share=0.0) | _NO_SHAKES,
 }
 
 
@@ -78,6 +105,25 @@ def ablation(folder: Path) -> None:
     print_table(["Search", *stems], zip(VARIANTS, *columns, strict=True))
 
 
+def heuristics(folder: Path) -> None:
+    """With τ learned: the change in mean log p ± its standard error, and the ratio of processor times."""
+
+    def column(network: Network, replicas: int, seeds: int) -> Iterator[str]:
+        options = {"tau": "auto", "links": "both", "replicas": replicas}
+        variants = [Variant(options, replaced) for replaced in HEURISTICS.values()]
+        runs = np.array([[_run(network, seed, it) for it in variants] for seed in range(seeds)])
+        changes, seconds = (runs - runs[:, :1])[..., 0].T, runs[..., 2].sum(axis=0)
+        for change, ratio in zip(changes, seconds / seconds[0], strict=True):
+            yield f"{change.mean():+z.0f} ± {change.std(ddof=1) / seeds**0.5:.0f} ({ratio:.2f})"
+
+    networks = [real(folder, stem) for stem in ("netscience", "citeseer", "lastfm-asia")]
+    _run(networks[0], 0)  # loads the kernels
+    for replicas, seeds in ((1, 16), (16, 4)):
+        columns = [list(column(network, replicas, seeds)) for network in networks]
+        heading = [counted(replicas, "replica"), *(network.name for network in networks)]
+        print_table(heading, zip(HEURISTICS, *columns, strict=True))
+
+
 def smoothing(folder: Path) -> None:
     """The number of clusters under each τ."""
     taus = (1e-9, 1e-6, 1e-4, 1e-3, 1e-2, 0.1, 1.0, 10.0)
@@ -96,7 +142,7 @@ def smoothing(folder: Path) -> None:
     )
 
 
-PARTS = {part.__name__: part for part in (best_values, ablation, smoothing)}
+PARTS = {part.__name__: part for part in (best_values, ablation, heuristics, smoothing)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
