@@ -27,15 +27,11 @@ class Matrix(NamedTuple):
 def count_matrix(graph: Graph, links: str) -> Matrix:
     """Row i holds node i's links: `out`, `in`, or `both` side by side. Undirected graphs have one kind.
 
-    Each type of edge has columns of its own.
+    Each type of edge has columns of its own. Nearly all of those may be empty, so the others come first.
     """
     size, types = len(graph.nodes), max(len(graph.relations), 1)
     source, target, weight, width = graph.source, graph.target, graph.weight, size * types
-    if 2 * width >= 2**31:
-        raise InputError(f"{types:,} types of edge on {size:,} nodes are too many; check --relation")
-    source_column, target_column = (
-        ends if graph.relation is None else ends + size * graph.relation for ends in (source, target)
-    )
+    source_column, target_column, used = _columns(graph)
     if weight is not None and len(weight) and not _LIGHTEST <= weight.max() <= _HEAVIEST:
         raise InputError(
             f"the largest weight is {weight.max():g}, but weights count links, so it must be from "
@@ -46,7 +42,7 @@ def count_matrix(graph: Graph, links: str) -> Matrix:
         rows, columns = [source, target[proper]], [target_column, source_column[proper]]
         weights = None if weight is None else np.concatenate([weight, weight[proper]])
     elif links == "both":
-        rows, columns, width = [source, target], [target_column, source_column + width], 2 * width
+        rows, columns, width = [source, target], [target_column, source_column + used], 2 * width
         weights = None if weight is None else np.concatenate([weight, weight])
     else:
         rows, columns = ([source], [target_column]) if links == "out" else ([target], [source_column])
@@ -61,3 +57,15 @@ def count_matrix(graph: Graph, links: str) -> Matrix:
         keys, weights = keys[order], weights[order]
     starts = np.searchsorted(keys, np.arange(size + 1, dtype=np.int64) << 32)
     return Matrix(starts, keys.astype(np.int32), weights, width)
+
+
+def _columns(graph: Graph) -> tuple[Ints, Ints, int]:
+    """The columns of the edges' sources and of their targets, and a number that is above them all."""
+    if graph.relation is None:
+        return graph.source, graph.target, len(graph.nodes)
+    ends = np.stack([graph.source, graph.target]) + np.int64(len(graph.nodes)) * graph.relation.astype(
+        np.int64
+    )
+    used, columns = np.unique(ends.ravel(), return_inverse=True)
+    sources, targets = columns.astype(np.int32).reshape(2, -1)
+    return sources, targets, len(used)

@@ -12,10 +12,10 @@ import numpy as np
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
 from qacrp_mpi.compiling.lanes import LANES, copy_lanes, short_loop
-from qacrp_mpi.models.blocks.ends import Kinds, Rows, amount_of
+from qacrp_mpi.models.blocks.ends import Ends, Kinds, amount_of
 
 _ALWAYS_LAID_OUT, _LAID_OUT_PER_END = 1 << 19, 4  # cells
-_FREE = -1
+FREE = -1
 
 
 class Cells(NamedTuple):
@@ -23,7 +23,7 @@ class Cells(NamedTuple):
 
     kinds: Kinds
     capacity: int
-    keys: Longs  # line · width + table, or _FREE; empty if all cells are laid out
+    keys: Longs  # line · width + table, or FREE; empty if all cells are laid out
     values: Floats  # beside the keys, or by key
 
 
@@ -50,19 +50,23 @@ def unpacked(cells: Cells, line: int) -> tuple[int, int]:
     return line >> cells.kinds.shift, line & ((1 << cells.kinds.shift) - 1)
 
 
-def cells_of(rows: Rows, kinds: Kinds, seating: Ints, capacity: int) -> Cells:
+def empty_store(every_key: int, ends: int) -> tuple[Longs, Floats]:
+    """Keys and values, with room for a value at each end. Where every key has a place, none is kept."""
+    if every_key <= max(_ALWAYS_LAID_OUT, _LAID_OUT_PER_END * ends):
+        return np.empty(0, np.int64), np.zeros(every_key)
+    slots = 1 << (3 * ends // 2 + 1).bit_length()
+    return np.full(slots, FREE), np.zeros(slots)
+
+
+def cells_of(rows: Ends, kinds: Kinds, seating: Ints, capacity: int) -> Cells:
     every_cell = (capacity + 2) ** 2 << kinds.shift
-    if every_cell <= max(_ALWAYS_LAID_OUT, _LAID_OUT_PER_END * len(rows.ends)):
-        cells = Cells(kinds, capacity, np.empty(0, np.int64), np.zeros(every_cell))
-    else:
-        slots = 1 << (3 * len(rows.ends) // 2 + 1).bit_length()
-        cells = Cells(kinds, capacity, np.full(slots, _FREE), np.zeros(slots))
+    cells = Cells(kinds, capacity, *empty_store(every_cell, len(rows.ends)))
     _fill(cells, rows, seating)
     return cells
 
 
 @kernel
-def _fill(cells: Cells, rows: Rows, seating: Ints) -> None:
+def _fill(cells: Cells, rows: Ends, seating: Ints) -> None:
     for node in range(len(rows.starts) - 1):
         table = whole(seating[node])
         for entry in range(rows.starts[node], rows.starts[node + 1]):
@@ -78,15 +82,29 @@ def _home(keys: Longs, key: int) -> int:
 @inlined
 def _slot(keys: Longs, key: int) -> int:
     slot = _home(keys, key)
-    while keys[at(slot)] != key and keys[at(slot)] != _FREE:
+    while keys[at(slot)] != key and keys[at(slot)] != FREE:
         slot = (slot + 1) & (len(keys) - 1)
     return slot
 
 
 @inlined
+def place_of(keys: Longs, key: int) -> int:
+    """Where a store holds that key's value, or would; then the value there is 0."""
+    return at(_slot(keys, key) if len(keys) else key)
+
+
+@inlined
+def claim(keys: Longs, key: int) -> int:
+    """`place_of`, for a value that is about to be set."""
+    place = place_of(keys, key)
+    if len(keys):
+        keys[place] = key
+    return place
+
+
+@inlined
 def count(cells: Cells, line: int, table: int) -> float:
-    key = line * width(cells) + table
-    return cells.values[at(_slot(cells.keys, key) if len(cells.keys) else key)]
+    return cells.values[place_of(cells.keys, line * width(cells) + table)]
 
 
 @inlined
@@ -107,12 +125,12 @@ def _add_hashed(keys: Longs, values: Floats, key: int, amount: float) -> None:
         return
     # A key that was pushed past the freed slot moves back, or a search would stop short of it.
     later = (slot + 1) & mask
-    while keys[later] != _FREE:
+    while keys[later] != FREE:
         if (later - _home(keys, keys[later])) & mask >= (later - slot) & mask:
             keys[slot], values[slot] = keys[later], values[later]
             slot = later
         later = (later + 1) & mask
-    keys[slot], values[slot] = _FREE, 0.0
+    keys[slot], values[slot] = FREE, 0.0
 
 
 @inlined
@@ -143,20 +161,36 @@ def _list_once(cells: Cells, slots: Longs, census: Census) -> int:
     return found
 
 
-def favourites_of(cells: Cells) -> Ints:
-    """For each line, the other table with which it has most edges, or its own if it has none."""
-    lines = (cells.capacity + 2) << cells.kinds.shift
-    favourites = np.arange(lines, dtype=np.int32) >> cells.kinds.shift
-    _find_favourites(cells, np.zeros(lines), favourites)
+class Favourites(NamedTuple):
+    """For each line, the other table with which it has most edges."""
+
+    keys: Longs
+    most: Floats  # edges; 0 where there is no such table
+    tables: Ints
+
+
+def favourites_of(cells: Cells, ends: int) -> Favourites:
+    keys, most = empty_store((cells.capacity + 2) << cells.kinds.shift, ends)
+    favourites = Favourites(keys, most, np.empty(len(most), np.int32))
+    _find_favourites(cells, favourites)
     return favourites
 
 
+@inlined
+def favourite(cells: Cells, favourites: Favourites, line: int) -> int:
+    """The line's own table if it has none."""
+    place = place_of(favourites.keys, line)
+    return whole(favourites.tables[place]) if favourites.most[place] else line >> cells.kinds.shift
+
+
 @kernel
-def _find_favourites(cells: Cells, most: Floats, favourites: Ints) -> None:
+def _find_favourites(cells: Cells, favourites: Favourites) -> None:
     line = other = 0
     for slot in range(len(cells.values)):
         if len(cells.keys):
             line, other = divmod(max(cells.keys[slot], 0), width(cells))
-        if cells.values[slot] > most[at(line)] and other != line >> cells.kinds.shift:
-            most[at(line)], favourites[at(line)] = cells.values[slot], other
+        if cells.values[slot] and other != line >> cells.kinds.shift:
+            place = claim(favourites.keys, line)
+            if cells.values[slot] > favourites.most[place]:
+                favourites.most[place], favourites.tables[place] = cells.values[slot], other
         line, other = (line + 1, 0) if other + 1 == width(cells) else (line, other + 1)

@@ -5,7 +5,8 @@ With (x)ₙ = Γ(x + n) / Γ(x), E edges, e of them in a cell, and Λ the sum of
     p(edges | Z) = Π_cells (λ)_e / (Λ)_E · Π_i (γ)_{d_i} / Π_r (N_r γ)_{d_r}
 
 λ is λin where a cell's two clusters are the same, and λout elsewhere. A directed graph has the last factor
-for degrees out and in. An undirected one has a factor 2 for each edge inside a cluster.
+for degrees out and in. An undirected one has a factor 2 for each edge inside a cluster, but for a self-loop,
+whose ends have only one order.
 """
 
 import math
@@ -18,7 +19,7 @@ from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.run import Auto, Settings, Values
 from qacrp_mpi.models.blocks.cells import census_of
-from qacrp_mpi.models.blocks.corrected_gains import Counts, Priors, counts_of
+from qacrp_mpi.models.blocks.corrected_gains import CorrectedCounts, CorrectedPriors, counts_of
 from qacrp_mpi.models.blocks.ends import degrees_of
 from qacrp_mpi.models.blocks.learning import most_likely_pair, terms, total
 from qacrp_mpi.models.blocks.likelihood import BlockModel
@@ -38,7 +39,7 @@ class CorrectedTally(NamedTuple):
     node_degrees: Multiset
     all_edges: Floats  # the term of Λ
     table_degrees: Floats  # their terms
-    orders: float  # ln 2 for each undirected edge inside a cluster
+    orders: float  # ln 2 for each undirected edge between two nodes of a cluster
 
     def log_likelihood(self, values: Values) -> float:
         lambda_in, lambda_out, gamma = (values[name] for name in _NAMES)
@@ -64,6 +65,8 @@ class DegreeCorrected(BlockModel):
         super().__init__(graph)
         self._degrees = degrees_of(self.rows, self.kinds)
         self._distinct_degrees, self._edges = multiset(self._degrees), float(self._degrees.sum()) / 2
+        is_loop = graph.source == graph.target
+        self._loops = float(is_loop.sum() if graph.weight is None else graph.weight[is_loop].sum())
         self._tabulated = 0 if (self.rows.amounts % 1).any() else min(int(self._edges) + 1, _MOST_TABULATED)
 
     def trial_cost(self, tables: int) -> float:
@@ -72,13 +75,13 @@ class DegreeCorrected(BlockModel):
     def check(self) -> None:
         self.guide.check()
 
-    def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
+    def counts(self, seating: Ints, capacity: int, values: Values) -> CorrectedCounts:
         degrees = np.array([np.bincount(seating, each, capacity + 2) for each in self._degrees], np.float64)
         lambda_in, lambda_out, gamma = (float(values[name]) for name in _NAMES)
-        priors = Priors(lambda_in, lambda_out, gamma, self._edges)
+        priors = CorrectedPriors(lambda_in, lambda_out, gamma, self._edges)
         return counts_of(self._links(seating, capacity), degrees, priors, self._tabulated)
 
-    def tally(self, counts: Counts) -> CorrectedTally:
+    def tally(self, counts: CorrectedCounts) -> CorrectedTally:
         census, (_, _, directed) = census_of(counts.links.cells), self.kinds
         is_inside, occupied = census.tables == census.others, counts.links.sizes > 0
         tables, relations = int(occupied.sum()), self.kinds.relations
@@ -92,5 +95,5 @@ class DegreeCorrected(BlockModel):
             self._distinct_degrees,
             terms(relations * tables, relations * pairs, Multiset(np.array([self._edges]), np.ones(1)), -1),
             terms(sizes[order], 0, Multiset(degrees[order], np.ones(len(order))), -1),
-            0.0 if directed else math.log(2) * float(census.edges[is_inside].sum()),
+            0.0 if directed else math.log(2) * (float(census.edges[is_inside].sum()) - self._loops),
         )

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.arrays import Floats, Longs
 from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
 from qacrp_mpi.compiling.lanes import LANES, clear_lanes, short_loop
 from qacrp_mpi.models import hooks
-from qacrp_mpi.models.blocks.ends import Kinds, Rows, fetch_ahead
+from qacrp_mpi.models.blocks.ends import Ends, Kinds, fetch_ahead
 from qacrp_mpi.models.blocks.links import (
     Links,
+    amount_at,
     cell_for,
     cells_along,
     gather,
@@ -32,16 +33,16 @@ _CROWDING, _MASS, _LOG_MASS, _PAID = 0, 1, 2, 3
 _INSIDE, _BETWEEN, _DEGREE = 0, 1, 2
 
 
-class Priors(NamedTuple):
+class CorrectedPriors(NamedTuple):
     lambda_in: float
     lambda_out: float
     gamma: float
     edges: float  # E
 
 
-class Counts(NamedTuple):
+class CorrectedCounts(NamedTuple):
     links: Links
-    priors: Priors
+    priors: CorrectedPriors
     curves: Floats  # of the first three priors
     degrees: Floats  # (directions, width) d_r
     row_degrees: Floats  # (2,)
@@ -50,27 +51,27 @@ class Counts(NamedTuple):
     costs: Floats  # (2, directions, 4, width) of `_price`, for any customer and for the block that is moving
 
 
-def counts_of(links: Links, degrees: Floats, priors: Priors, tabulated: int) -> Counts:
+def counts_of(links: Links, degrees: Floats, priors: CorrectedPriors, tabulated: int) -> CorrectedCounts:
     """`tabulated` is 0 unless all weights are whole."""
     tables, costs = (
         np.array([np.count_nonzero(links.sizes)]),
         np.zeros((2, len(degrees), 4, len(links.sizes))),
     )
     curves = curves_of(priors[:3], tabulated)
-    counts = Counts(links, priors, curves, degrees, np.zeros(2), tables, np.zeros(2), costs)
+    counts = CorrectedCounts(links, priors, curves, degrees, np.zeros(2), tables, np.zeros(2), costs)
     _prepare(counts)
     return counts
 
 
 @kernel
-def _prepare(counts: Counts) -> None:
+def _prepare(counts: CorrectedCounts) -> None:
     _price_openings(counts.links.cells.kinds, counts.priors, counts.tables[0], counts.openings)
     for table in range(counts.links.cells.capacity):
         _price(counts, _CUSTOMER, 1.0, table)
 
 
 @called
-def _price_openings(kinds: Kinds, priors: Priors, tables: int, openings: Floats) -> None:
+def _price_openings(kinds: Kinds, priors: CorrectedPriors, tables: int, openings: Floats) -> None:
     earlier = 0.0
     for step in range(3):
         count = max(tables - 1 + step, 1)
@@ -82,7 +83,7 @@ def _price_openings(kinds: Kinds, priors: Priors, tables: int, openings: Floats)
 
 
 @inlined
-def _price(counts: Counts, which: int, size: float, table: int) -> None:
+def _price(counts: CorrectedCounts, which: int, size: float, table: int) -> None:
     """A row with d links pays at least the crowding, and ln (mass)_d. The table has paid ln (Nγ)_d."""
     joining, seated = size * counts.priors.gamma, counts.links.sizes[at(table)] * counts.priors.gamma
     for way in range(len(counts.degrees)):
@@ -95,18 +96,18 @@ def _price(counts: Counts, which: int, size: float, table: int) -> None:
 
 
 @inlined
-def _gather(counts: Counts, rows: Rows, row: int, own: int) -> None:
+def _gather(counts: CorrectedCounts, rows: Ends, row: int, own: int) -> None:
     links = counts.links
     gather(links, rows, row, own)
     counts.row_degrees[0] = counts.row_degrees[1] = 0.0
     for index in range(line_count(links)):
         short_loop()
         line = links.lines[index]
-        counts.row_degrees[at(line & links.cells.kinds.directed)] += links.amounts[at(line)]
+        counts.row_degrees[at(line & links.cells.kinds.directed)] += amount_at(links, line)
 
 
 @inlined
-def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
+def _cell_gain(counts: CorrectedCounts, line: int, own: int, table: int) -> float:
     cell, priors = cell_for(counts.links, line, own, table), counts.priors
     if cell.other != table:
         return growth(counts.curves, _BETWEEN, priors.lambda_out, cell.before, cell.added)
@@ -115,7 +116,7 @@ def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
 
 
 @inlined
-def _degree_gain(counts: Counts, own: int, table: int, way: int) -> float:
+def _degree_gain(counts: CorrectedCounts, own: int, table: int, way: int) -> float:
     links, gamma, added = counts.links, counts.priors.gamma, counts.row_degrees[way]
     size, degree = size_without(links, own, table), counts.degrees[way, at(table)]
     if size == 0 and row_size(links) == 1:
@@ -127,7 +128,7 @@ def _degree_gain(counts: Counts, own: int, table: int, way: int) -> float:
 
 
 @called
-def _gain(counts: Counts, own: int, table: int) -> float:
+def _gain(counts: CorrectedCounts, own: int, table: int) -> float:
     """Of the row that was last gathered."""
     links, gain = counts.links, 0.0
     table = table_or_new(links, table)
@@ -143,7 +144,7 @@ def _gain(counts: Counts, own: int, table: int) -> float:
 
 
 @inlined
-def _bound_degrees(counts: Counts) -> None:
+def _bound_degrees(counts: CorrectedCounts) -> None:
     links, slopes = counts.links, counts.links.slopes
     which = _CUSTOMER if row_size(links) == 1 else _BLOCK
     for table in range(links.cells.capacity if which == _BLOCK else 0):
@@ -161,11 +162,11 @@ def _bound_degrees(counts: Counts) -> None:
 
 
 @inlined
-def _bound_cells(counts: Counts, own: int) -> None:
+def _bound_cells(counts: CorrectedCounts, own: int) -> None:
     links, slopes, capacity = counts.links, counts.links.slopes, counts.links.cells.capacity
     for index in range(line_count(links)):
         line = links.lines[index]
-        other, amount = line >> links.cells.kinds.shift, links.amounts[at(line)]
+        other, amount = line >> links.cells.kinds.shift, amount_at(links, line)
         if other != capacity:
             kept, (values, start) = slopes[at(other)], cells_along(links, line, own)
             add_rough_logs(
@@ -177,19 +178,17 @@ def _bound_cells(counts: Counts, own: int) -> None:
                 slopes[at(table)] -= _cell_gain(counts, line, own, table)
 
 
-@implements(hooks.fetch_ahead, Counts)
-def _fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
-    fetch_ahead(rows, order, position)
+implements(hooks.fetch_ahead, CorrectedCounts)(fetch_ahead)
 
 
-@implements(hooks.add_gains, Counts)
-def _add_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> int:
+@implements(hooks.add_gains, CorrectedCounts)
+def _add_gains(counts: CorrectedCounts, rows: Ends, row: int, own: int, gains: Gains, listed: int) -> int:
     _gather(counts, rows, row, own)
     return name_tables(counts.links, gains, listed)
 
 
-@implements(hooks.complete_gains, Counts)
-def _bound(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> Bound:
+@implements(hooks.complete_gains, CorrectedCounts)
+def _bound(counts: CorrectedCounts, rows: Ends, row: int, own: int, gains: Gains, listed: int) -> Bound:
     slopes = counts.links.slopes
     if listed != ALL_TABLES:
         return Bound(NO_BOUND, slopes, math.inf)
@@ -199,18 +198,18 @@ def _bound(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed:
     return Bound(1.0, slopes, _gain(counts, own, whole(NEW_TABLE)))
 
 
-@implements(hooks.rest, Counts)
-def _rest(counts: Counts, rows: Rows, row: int, own: int, table: int) -> float:
+@implements(hooks.rest, CorrectedCounts)
+def _rest(counts: CorrectedCounts, rows: Ends, row: int, own: int, table: int) -> float:
     return _gain(counts, own, table)
 
 
-@implements(hooks.move, Counts)
-def _move(counts: Counts, rows: Rows, row: int, own: int, target: int, measure: bool) -> float:
+@implements(hooks.move, CorrectedCounts)
+def _move(counts: CorrectedCounts, rows: Ends, row: int, own: int, target: int, measure: bool) -> float:
     return _moved(counts, rows, row, own, target, measure)
 
 
 @called
-def _moved(counts: Counts, rows: Rows, row: int, own: int, target: int, measure: bool) -> float:
+def _moved(counts: CorrectedCounts, rows: Ends, row: int, own: int, target: int, measure: bool) -> float:
     links = counts.links
     _gather(counts, rows, row, own)
     change = _gain(counts, own, target) - _gain(counts, own, own) if measure else 0.0

@@ -1,11 +1,12 @@
 """Each node's ends of edges. An end's kind is its edge's type and, in a directed graph, its direction."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
+from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.compiling.kernels import at, inlined
 from qacrp_mpi.compiling.lanes import prefetch
 from qacrp_mpi.data.graph import Graph
@@ -23,7 +24,7 @@ class Kinds(NamedTuple):
         return self.total >> self.directed
 
 
-class Rows(NamedTuple):
+class Ends(NamedTuple):
     starts: Longs  # (N + 1,) into the next two
     ends: Naturals  # the node at the other end, packed with this end's kind; a self-loop has two
     amounts: Floats  # empty when all are 1
@@ -33,10 +34,16 @@ class Rows(NamedTuple):
 
 def kinds_of(graph: Graph) -> Kinds:
     total = max(len(graph.relations), 1) << graph.directed
-    return Kinds(total, (total - 1).bit_length(), int(graph.directed))
+    shift = (total - 1).bit_length()
+    if len(graph.nodes) << shift > 2**32:
+        raise InputError(
+            f"{len(graph.relations):,} types of edge on {len(graph.nodes):,} nodes are too many for a block "
+            "model: check --relation, or give --model mixture"
+        )
+    return Kinds(total, shift, int(graph.directed))
 
 
-def rows_of(graph: Graph, kinds: Kinds) -> Rows:
+def rows_of(graph: Graph, kinds: Kinds) -> Ends:
     keys = np.concatenate([graph.source, graph.target], dtype=np.int64)
     keys <<= 32 - kinds.shift
     keys |= np.concatenate([graph.target, graph.source])
@@ -51,7 +58,7 @@ def rows_of(graph: Graph, kinds: Kinds) -> Rows:
         order = np.argsort(keys)
         keys, amounts = keys[order], np.tile(_summable(graph.weight), 2)[order]
     starts = np.searchsorted(keys, np.arange(len(graph.nodes) + 1, dtype=np.int64) << 32)
-    return Rows(starts, keys.astype(np.uint32), amounts, np.empty(0, np.int32), np.empty(0, np.int64))
+    return Ends(starts, keys.astype(np.uint32), amounts, np.empty(0, np.int32), np.empty(0, np.int64))
 
 
 def _summable(weights: Floats) -> Floats:
@@ -60,7 +67,7 @@ def _summable(weights: Floats) -> Floats:
     return np.maximum(np.rint(weights / unit), 1) * unit
 
 
-def degrees_of(rows: Rows, kinds: Kinds) -> Floats:
+def degrees_of(rows: Ends, kinds: Kinds) -> Floats:
     """(directions, N): the weight of each node's ends."""
     size = len(rows.starts) - 1
     places = np.repeat(np.arange(size), np.diff(rows.starts))
@@ -71,23 +78,23 @@ def degrees_of(rows: Rows, kinds: Kinds) -> Floats:
 
 
 @inlined
-def amount_of(rows: Rows, entry: int) -> float:
+def amount_of(rows: Ends, entry: int) -> float:
     return rows.amounts[at(entry)] if len(rows.amounts) else 1.0
 
 
 @inlined
-def stretch_of(rows: Rows, row: int) -> tuple[int, int]:
+def stretch_of(rows: Ends, row: int) -> tuple[int, int]:
     """The positions that `member_at` turns into the row's customers."""
     return (rows.bounds[at(row)], rows.bounds[at(row + 1)]) if len(rows.members) else (row, row + 1)
 
 
 @inlined
-def member_at(rows: Rows, position: int) -> int:
+def member_at(rows: Ends, position: int) -> int:
     return rows.members[at(position)] if len(rows.members) else position
 
 
-@inlined
-def fetch_ahead(rows: Rows, order: Ints, position: int) -> None:
+def fetch_ahead(counts: Any, rows: Ends, order: Ints, position: int) -> None:
+    """The hook of both models."""
     if len(rows.members) == 0:
         last = len(order) - 1
         prefetch(rows.starts, order[min(position + 6, last)])

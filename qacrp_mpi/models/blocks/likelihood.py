@@ -9,7 +9,7 @@ from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.matrix import count_matrix
 from qacrp_mpi.data.run import Values
 from qacrp_mpi.models.blocks.cells import cells_of
-from qacrp_mpi.models.blocks.ends import Rows, kinds_of, rows_of
+from qacrp_mpi.models.blocks.ends import Ends, kinds_of, rows_of
 from qacrp_mpi.models.blocks.links import Links, links_of
 from qacrp_mpi.models.likelihood import Guide, Likelihood
 from qacrp_mpi.models.mixture.likelihood import Mixture
@@ -18,7 +18,7 @@ from qacrp_mpi.models.mixture.likelihood import Mixture
 class BlockModel(Likelihood):
     """Its counts have a field `links`."""
 
-    rows: Rows
+    rows: Ends
     names: tuple[str, ...]  # of its values, which are all learned
 
     separable = False
@@ -26,8 +26,8 @@ class BlockModel(Likelihood):
     most_choices = 2e8
 
     def __init__(self, graph: Graph) -> None:
-        self._guide = Mixture(count_matrix(graph, "both"))
         self.kinds = kinds_of(graph)
+        self._guide = Mixture(count_matrix(graph, "both"))
         self.given, self.rows = dict.fromkeys(self.names, "auto"), rows_of(graph, self.kinds)
         self.work, self.evidence = np.diff(self.rows.starts), self._guide.evidence
         self.ties = self._guide.ties
@@ -39,7 +39,7 @@ class BlockModel(Likelihood):
     def unlearned(self) -> Values:
         return dict.fromkeys(self.names, 1.0)
 
-    def blocks(self, members: Ints, bounds: Longs) -> Rows:
+    def blocks(self, members: Ints, bounds: Longs) -> Ends:
         return self.rows._replace(members=members, bounds=bounds)
 
     def related(self, counts: Any, customer: int, random: np.random.Generator) -> Floats | None:
@@ -53,4 +53,4 @@ class BlockModel(Likelihood):
         return np.bincount(tables, minlength=counts.links.cells.capacity).astype(np.float64)
 
     def _links(self, seating: Ints, capacity: int) -> Links:
-        return links_of(cells_of(self.rows, self.kinds, seating, capacity), seating)
+        return links_of(cells_of(self.rows, self.kinds, seating, capacity), seating, len(self.rows.ends))

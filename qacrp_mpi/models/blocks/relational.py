@@ -21,7 +21,7 @@ from qacrp_mpi.models.blocks import relational_gains  # noqa: F401  (it register
 from qacrp_mpi.models.blocks.cells import census_of
 from qacrp_mpi.models.blocks.learning import most_likely_pair, terms, total
 from qacrp_mpi.models.blocks.likelihood import BlockModel
-from qacrp_mpi.models.blocks.unlinked import Counts, Priors, counts_of
+from qacrp_mpi.models.blocks.unlinked import RelationalCounts, RelationalPriors, counts_of
 from qacrp_mpi.models.gamma import Multiset, multiset
 
 _NAMES = ("beta_a", "beta_b")  # a run's history has a b of its own
@@ -58,11 +58,11 @@ class Relational(BlockModel):
         """A move passes over every table."""
         return 2 + tables / 16
 
-    def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
-        priors = Priors(float(values["beta_a"]), float(values["beta_b"]), self._loops)
+    def counts(self, seating: Ints, capacity: int, values: Values) -> RelationalCounts:
+        priors = RelationalPriors(float(values["beta_a"]), float(values["beta_b"]), self._loops)
         return counts_of(self._links(seating, capacity), priors, len(self.rows.ends))
 
-    def tally(self, counts: Counts) -> RelationalTally:
+    def tally(self, counts: RelationalCounts) -> RelationalTally:
         """Cells are first all taken as empty, which needs only the distinct sizes of tables."""
         census, sizes = census_of(counts.links.cells), counts.links.sizes
         ones, others = sizes[census.tables], sizes[census.others]

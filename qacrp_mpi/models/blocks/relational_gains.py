@@ -1,10 +1,10 @@
 """The relational model's hooks. A row's gain is that of a row with no links, plus what its links change."""
 
-from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.compiling.kernels import at, called, inlined, whole
 from qacrp_mpi.models import hooks
-from qacrp_mpi.models.blocks.ends import Rows, fetch_ahead
+from qacrp_mpi.models.blocks.ends import Ends, fetch_ahead
 from qacrp_mpi.models.blocks.links import (
+    amount_at,
     cell_for,
     cells_along,
     gather,
@@ -19,7 +19,7 @@ from qacrp_mpi.models.blocks.logarithms import ROUGHNESS, add_rough_logs, growth
 from qacrp_mpi.models.blocks.unlinked import (
     ABSENT,
     PRESENT,
-    Counts,
+    RelationalCounts,
     bound_unlinked,
     pairs_inside,
     prepare,
@@ -31,7 +31,7 @@ from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, Bound, Gains, implemen
 
 
 @inlined
-def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
+def _cell_gain(counts: RelationalCounts, line: int, own: int, table: int) -> float:
     """From making edges of some of the pairs that the row brings to a cell."""
     links, priors = counts.links, counts.priors
     cell, size = cell_for(links, line, own, table), size_without(links, own, table) + row_size(links)
@@ -42,7 +42,7 @@ def _cell_gain(counts: Counts, line: int, own: int, table: int) -> float:
 
 
 @called
-def _links_gain(counts: Counts, own: int, table: int) -> float:
+def _links_gain(counts: RelationalCounts, own: int, table: int) -> float:
     gain = 0.0
     for index in range(line_count(counts.links)):
         gain += _cell_gain(counts, counts.links.lines[index], own, table)
@@ -50,18 +50,18 @@ def _links_gain(counts: Counts, own: int, table: int) -> float:
 
 
 @called
-def _gain(counts: Counts, own: int, table: int) -> float:
+def _gain(counts: RelationalCounts, own: int, table: int) -> float:
     """Of the row that was last gathered."""
     table = table_or_new(counts.links, table)
     return unlinked_gain(counts, own, table) + _links_gain(counts, own, table)
 
 
 @called
-def _bound_links(counts: Counts, own: int) -> None:
+def _bound_links(counts: RelationalCounts, own: int) -> None:
     links, slopes, capacity = counts.links, counts.links.slopes, counts.links.cells.capacity
     for index in range(line_count(links)):
         line = links.lines[index]
-        other, amount = line >> links.cells.kinds.shift, links.amounts[at(line)]
+        other, amount = line >> links.cells.kinds.shift, amount_at(links, line)
         if other != capacity:
             kept, (values, start) = slopes[at(other)], cells_along(links, line, own)
             plus = counts.priors.a + middle_factor(amount)
@@ -77,21 +77,19 @@ def _bound_links(counts: Counts, own: int) -> None:
                 slopes[at(table)] -= _cell_gain(counts, line, own, table)
 
 
-@implements(hooks.fetch_ahead, Counts)
-def _fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
-    fetch_ahead(rows, order, position)
+implements(hooks.fetch_ahead, RelationalCounts)(fetch_ahead)
 
 
-@implements(hooks.add_gains, Counts)
-def _add_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> int:
+@implements(hooks.add_gains, RelationalCounts)
+def _add_gains(counts: RelationalCounts, rows: Ends, row: int, own: int, gains: Gains, listed: int) -> int:
     if not counts.prepared[0]:
         prepare(counts)
     gather(counts.links, rows, row, own)
     return name_tables(counts.links, gains, listed)
 
 
-@implements(hooks.complete_gains, Counts)
-def _bound(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed: int) -> Bound:
+@implements(hooks.complete_gains, RelationalCounts)
+def _bound(counts: RelationalCounts, rows: Ends, row: int, own: int, gains: Gains, listed: int) -> Bound:
     links, slopes = counts.links, counts.links.slopes
     for position in range(links.cells.capacity if listed == ALL_TABLES else listed):
         table = position if listed == ALL_TABLES else whole(gains.tables[position])
@@ -106,18 +104,18 @@ def _bound(counts: Counts, rows: Rows, row: int, own: int, gains: Gains, listed:
     return Bound(1.0, slopes, _gain(counts, own, whole(NEW_TABLE)))
 
 
-@implements(hooks.rest, Counts)
-def _rest(counts: Counts, rows: Rows, row: int, own: int, table: int) -> float:
+@implements(hooks.rest, RelationalCounts)
+def _rest(counts: RelationalCounts, rows: Ends, row: int, own: int, table: int) -> float:
     return -counts.links.slopes[at(own)] if table == own else _gain(counts, own, table)
 
 
-@implements(hooks.move, Counts)
-def _move(counts: Counts, rows: Rows, row: int, own: int, target: int, measure: bool) -> float:
+@implements(hooks.move, RelationalCounts)
+def _move(counts: RelationalCounts, rows: Ends, row: int, own: int, target: int, measure: bool) -> float:
     return _moved(counts, rows, row, own, target, measure)
 
 
 @called
-def _moved(counts: Counts, rows: Rows, row: int, own: int, target: int, measure: bool) -> float:
+def _moved(counts: RelationalCounts, rows: Ends, row: int, own: int, target: int, measure: bool) -> float:
     if not counts.prepared[0]:
         prepare(counts)
     gather(counts.links, rows, row, own)

@@ -13,7 +13,15 @@ from qacrp_mpi.base.arrays import Bools, Floats
 from qacrp_mpi.compiling.kernels import at, called, inlined, whole
 from qacrp_mpi.compiling.lanes import short_loop
 from qacrp_mpi.models.blocks.cells import count, line_of, unpacked, width
-from qacrp_mpi.models.blocks.links import Links, edges_without, line_count, new_table, row_size, size_without
+from qacrp_mpi.models.blocks.links import (
+    Links,
+    amount_at,
+    edges_without,
+    line_count,
+    new_table,
+    row_size,
+    size_without,
+)
 from qacrp_mpi.models.blocks.logarithms import curves_of
 from qacrp_mpi.models.gamma import log_rising
 
@@ -22,28 +30,28 @@ PRESENT, ABSENT, _EITHER = 0, 1, 2
 _JOINING, _STAYING, _RATE, _INSIDE = 0, 1, 2, 3
 
 
-class Priors(NamedTuple):
+class RelationalPriors(NamedTuple):
     a: float
     b: float
     loops: float  # 1 if a node is paired with itself, else 0
 
 
-class Counts(NamedTuple):
+class RelationalCounts(NamedTuple):
     links: Links
-    priors: Priors
+    priors: RelationalPriors
     curves: Floats  # of a, b and a + b
     prepared: Bools  # (1,) the sums are filled, which a seating that is only scored can do without
     sums: Floats  # (width, 4) `_terms` over a table's cells with other tables, and a newcomer's gain inside
 
 
-def counts_of(links: Links, priors: Priors, ends: int) -> Counts:
+def counts_of(links: Links, priors: RelationalPriors, ends: int) -> RelationalCounts:
     pairs = _ALWAYS_TABULATED + min(2 * int(links.sizes.max()) ** 2, ends, _MOST_TABULATED)
     curves = curves_of((priors.a, priors.b, priors.a + priors.b), pairs)
-    return Counts(links, priors, curves, np.zeros(1, np.bool_), np.zeros((len(links.sizes), 4)))
+    return RelationalCounts(links, priors, curves, np.zeros(1, np.bool_), np.zeros((len(links.sizes), 4)))
 
 
 @called
-def prepare(counts: Counts) -> None:
+def prepare(counts: RelationalCounts) -> None:
     for table in range(width(counts.links.cells)):
         if counts.links.sizes[table] or table == new_table(counts.links):
             refresh(counts, table)
@@ -51,7 +59,7 @@ def prepare(counts: Counts) -> None:
 
 
 @inlined
-def pairs_inside(counts: Counts, size: float) -> float:
+def pairs_inside(counts: RelationalCounts, size: float) -> float:
     return size * ((size - 1) * (1.0 if counts.links.cells.kinds.directed else 0.5) + counts.priors.loops)
 
 
@@ -61,7 +69,7 @@ def _untabulated(present: float, absent: float, added: float) -> float:
 
 
 @inlined
-def _no_edges(counts: Counts, edges: float, pairs: float, added: float) -> float:
+def _no_edges(counts: RelationalCounts, edges: float, pairs: float, added: float) -> float:
     """The log chance that pairs which are added to a cell have no edge."""
     curves = counts.curves
     if pairs + added >= curves.shape[1]:
@@ -73,26 +81,26 @@ def _no_edges(counts: Counts, edges: float, pairs: float, added: float) -> float
 
 
 @inlined
-def _staying(counts: Counts, edges: float, size: float, others: float) -> float:
+def _staying(counts: RelationalCounts, edges: float, size: float, others: float) -> float:
     """If the others at the table could not have all the edges, each member has links that correct this."""
     pairs = max(size - 1, 0.0) * others
     return _no_edges(counts, min(edges, pairs), pairs, others)
 
 
 @inlined
-def _rate(counts: Counts, edges: float, size: float, others: float) -> float:
+def _rate(counts: RelationalCounts, edges: float, size: float, others: float) -> float:
     """The edges that a newcomer is expected to have in a cell."""
     return others * (counts.priors.a + edges) / (counts.priors.a + counts.priors.b + size * others)
 
 
 @inlined
-def _terms(counts: Counts, edges: float, size: float, others: float) -> tuple[float, float, float]:
+def _terms(counts: RelationalCounts, edges: float, size: float, others: float) -> tuple[float, float, float]:
     joining = _no_edges(counts, edges, size * others, others)
     return joining, _staying(counts, edges, size, others), _rate(counts, edges, size, others)
 
 
 @called
-def refresh(counts: Counts, table: int) -> None:
+def refresh(counts: RelationalCounts, table: int) -> None:
     cells, sizes = counts.links.cells, counts.links.sizes
     size, joining, staying, rate, inside = sizes[table], 0.0, 0.0, 0.0, 0.0
     pairs = pairs_inside(counts, size)
@@ -111,7 +119,7 @@ def refresh(counts: Counts, table: int) -> None:
 
 
 @called
-def spread(counts: Counts, table: int, sign: float) -> None:
+def spread(counts: RelationalCounts, table: int, sign: float) -> None:
     """Add a table's cells to the sums of all tables, or take them away. Its own sums are spoilt."""
     cells, sizes, sums = counts.links.cells, counts.links.sizes, counts.sums
     for kind in range(cells.kinds.total if sizes[table] else 0):
@@ -125,7 +133,7 @@ def spread(counts: Counts, table: int, sign: float) -> None:
 
 
 @inlined
-def _inside(counts: Counts, own: int, table: int) -> float:
+def _inside(counts: RelationalCounts, own: int, table: int) -> float:
     links, kinds, gain = counts.links, counts.links.cells.kinds, 0.0
     size = size_without(links, own, table)
     pairs = pairs_inside(counts, size)
@@ -139,7 +147,7 @@ def _inside(counts: Counts, own: int, table: int) -> float:
 
 
 @inlined
-def _newcomer(counts: Counts, own: int, table: int) -> float:
+def _newcomer(counts: RelationalCounts, own: int, table: int) -> float:
     """A customer's gain at another table: the sums, but for the cells with the table that it leaves."""
     links, cells = counts.links, counts.links.cells
     gain, size, others = counts.sums[at(table), _JOINING], links.sizes[at(table)], links.sizes[at(own)]
@@ -147,13 +155,13 @@ def _newcomer(counts: Counts, own: int, table: int) -> float:
         short_loop()
         edges = count(cells, line_of(cells, own, kind), table)
         gain -= _no_edges(counts, edges, size * others, others)
-        edges -= links.amounts[at(line_of(cells, table, kind))]
+        edges -= amount_at(links, line_of(cells, table, kind))
         gain += _no_edges(counts, edges, size * (others - 1), others - 1)
     return gain + counts.sums[at(table), _INSIDE]
 
 
 @inlined
-def _member(counts: Counts, own: int) -> float:
+def _member(counts: RelationalCounts, own: int) -> float:
     """A customer's gain at its own table: the sums, but for the cells where it has links."""
     links, cells = counts.links, counts.links.cells
     gain, size = counts.sums[at(own), _STAYING], links.sizes[at(own)]
@@ -162,12 +170,12 @@ def _member(counts: Counts, own: int) -> float:
         if other != own and other != cells.capacity:
             edges, others = count(cells, line_of(cells, own, kind), other), links.sizes[at(other)]
             gain -= _staying(counts, edges, size, others)
-            gain += _staying(counts, edges - links.amounts[at(links.lines[index])], size, others)
+            gain += _staying(counts, edges - amount_at(links, links.lines[index]), size, others)
     return gain
 
 
 @called
-def unlinked_gain(counts: Counts, own: int, table: int) -> float:
+def unlinked_gain(counts: RelationalCounts, own: int, table: int) -> float:
     """Of the row that was last gathered, had it no links."""
     links = counts.links
     if row_size(links) == 1 and table != own:
@@ -185,7 +193,7 @@ def unlinked_gain(counts: Counts, own: int, table: int) -> float:
 
 
 @inlined
-def bound_unlinked(counts: Counts, own: int, table: int) -> float:
+def bound_unlinked(counts: RelationalCounts, own: int, table: int) -> float:
     """At least `unlinked_gain` at another occupied table, without a pass over its cells."""
     links, cells = counts.links, counts.links.cells
     if row_size(links) == 1:
@@ -195,7 +203,7 @@ def bound_unlinked(counts: Counts, own: int, table: int) -> float:
         short_loop()
         edges = count(cells, line_of(cells, own, kind), table)
         rate -= _rate(counts, edges, size, others)
-        edges -= links.amounts[at(line_of(cells, table, kind))]
+        edges -= amount_at(links, line_of(cells, table, kind))
         rate += _rate(counts, edges, size, others - row_size(links))
     # Each member that joins with no links lowers the rate for the next, by no more than it dilutes the table.
     return _inside(counts, own, table) - rate * size * math.log1p(row_size(links) / size)

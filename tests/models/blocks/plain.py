@@ -42,7 +42,8 @@ def corrected(graph, seating, values):
     member = seating == np.unique(seating)[:, None]
     for degrees in (outward, inward) if graph.directed else (outward + inward,):
         total += log_rising(gamma, degrees) - log_rising(member.sum(axis=1) * gamma, member @ degrees)
-    return total + (0 if graph.directed else inside.sum() * math.log(2))
+    loops = np.trace(edges, axis1=1, axis2=2).sum()
+    return total + (0 if graph.directed else (inside.sum() - loops) * math.log(2))
 
 
 def relational(graph, seating, values):

@@ -1,9 +1,13 @@
 """What the suite of all models cannot see: hashed cells, the bounds, and the search for the best values."""
 
+import itertools
+import math
+
 import numpy as np
 import pytest
 from scipy import optimize
 
+from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.data.run import LEARNED_RANGE
 from qacrp_mpi.models.blocks import cells, corrected, unlinked
@@ -24,7 +28,8 @@ def test_the_books_hold_with_hashed_cells_and_short_curves(name, monkeypatch):
     monkeypatch.setattr(unlinked, "_ALWAYS_TABULATED", 3)
     monkeypatch.setattr(unlinked, "_MOST_TABULATED", 0)
     for sample, restaurant in restaurants(name, 30):
-        assert len(restaurant._counts.links.cells.keys)
+        links = restaurant._counts.links
+        assert all(map(len, (links.cells.keys, links.keys, links.favourites.keys)))
         check_the_books(sample, restaurant)
 
 
@@ -41,6 +46,20 @@ def test_no_table_is_better_than_its_bound(name, most_members):
             seating[block] = table
             gain = sample.log_likelihood(seating, sample.values) - staying
             assert gain <= slopes[own] - slopes[table] + 1e-6 + 1e-10 * abs(staying)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("seating", [[0, 0, 0], [0, 0, 1]])
+def test_the_chances_of_all_sequences_of_two_edges_add_up_to_1(directed, seating):
+    pairs = [(u, v) for u in range(3) for v in range(3) if directed or u <= v]
+    values, total = dict(zip(DegreeCorrected.names, (1.5, 0.6, 0.8), strict=True)), 0.0
+    for sequence in itertools.product(pairs, repeat=2):
+        edges, repeats = np.unique(np.array(sequence, np.int32), axis=0, return_counts=True)
+        graph = Graph(range(3), *edges.T.copy(), repeats.astype(float), directed)
+        total += math.exp(
+            DegreeCorrected(graph).exact_tally(np.array(seating, np.int32)).log_likelihood(values)
+        )
+    assert total == pytest.approx(1)
 
 
 @both_models
