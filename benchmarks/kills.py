@@ -1,4 +1,4 @@
-"""Kill runs of every model at seeded moments, fill their disk, fail each rank, and compare the answers.
+"""Kill runs of every model at seeded moments and in each phase, fill their disk, fail each rank, and compare.
 
 From the checkout, as root, with the `openmpi` and `test` extras: python -m benchmarks.kills --kills 300
 """
@@ -6,12 +6,13 @@ From the checkout, as root, with the `openmpi` and `test` extras: python -m benc
 import argparse
 import itertools
 import random
+import re
 import signal
 import sys
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qacrp_mpi.storage import runfile
@@ -47,6 +48,26 @@ sys.addaudithook(heard)
 sys.exit(main(sys.argv[3:]))
 """
 _CALLS = {"inside HDF5": 100, "in a checkpoint": 12, LATE: 12}  # about as many as there are in each
+
+# Names each phase as it begins, and sends itself a signal in one. As in a long phase, a stop gets no grace.
+_SIGNALS_IN_A_PHASE = """
+import os, sys
+from qacrp_mpi.cli.console import Console
+from qacrp_mpi.cli.main import main
+from qacrp_mpi.run import root
+
+told = set()
+
+def phase(console, name):
+    if name not in told:
+        told.add(name)
+        os.write(2, f"phase: {name}\\n".encode())
+        if name == sys.argv[1]:
+            os.kill(os.getpid(), int(sys.argv[2]))
+
+Console.phase, root._GRACE = phase, -1
+sys.exit(main(sys.argv[3:]))
+"""
 
 _FAILS = """
 import itertools, os, sys
@@ -108,6 +129,18 @@ class Victim:
         self._check_files()
         return bool(ended.status and ended.expect(-signal.SIGKILL))
 
+    def signal_in(self, phase: str, number: int) -> None:
+        """SIGTERM must stop the job there, with results; those are unfinished, and are put away."""
+        command = [*launched(self._dice.choice([1, 2]))[:-2], "-c", _SIGNALS_IN_A_PHASE, phase, int(number)]
+        ended = run(*command, *self._job, "-o", self._directory, **self._how)
+        assert f"phase: {phase}" in ended.err, ended.err
+        assert ended.status, ended.err
+        if number == signal.SIGTERM:
+            ended.expect(75)
+            for name in ("clusters.csv", "levels.csv"):
+                (self._directory / name).unlink()
+        self._check_files()
+
     def fail_rank(self, rank: int) -> None:
         fault = (rank, self._dice.choice(["exchange", "stream"]), self._dice.choice(["killed", "raises"]))
         ended = run(
@@ -151,6 +184,22 @@ class Victim:
             assert path.read_bytes() == (self._unbroken / path.name).read_bytes(), f"{path} is not whole"
 
 
+def _unbroken(name: str, folder: Path) -> list[str]:
+    """Run the job into a directory of its name. Returns the phases that follow the start, in order."""
+    ended = run(sys.executable, "-c", _SIGNALS_IN_A_PHASE, "", 0, *JOBS[name], *FLAGS, "-o", name, cwd=folder)
+    phases = re.findall(r"(?m)^phase: (.*)$", ended.expect(0).err)
+    return phases[phases.index("starting") + 1 :]
+
+
+def _in_each_phase(victim: Victim, phases: Sequence[str]) -> Iterator[str]:
+    for phase in phases:
+        victim.signal_in(phase, signal.SIGKILL)
+        yield f"kills while {phase}"
+        if not phase.startswith("writing"):  # by then all is done
+            victim.signal_in(phase, signal.SIGTERM)
+            yield f"stops while {phase}"
+
+
 def survive(
     kills: int, seed: int, folder: Path, names: Sequence[str], other_faults: bool = True
 ) -> tuple[Counter[str], list[tuple[str, list[str]]]]:
@@ -163,7 +212,11 @@ def survive(
         if done >= kills and not is_first:
             break
         if is_first:
-            qacrp(*JOBS[name], *FLAGS, "-o", name, cwd=folder).expect(0)
+            phases = _unbroken(name, folder)
+        if is_first and other_faults:
+            victim = Victim(JOBS[name], folder / f"phases-{number}", folder / name, dice)
+            faults.update(_in_each_phase(victim, phases))
+            differences.append((name, victim.finish()))
         victim = Victim(JOBS[name], folder / f"run-{number}", folder / name, dice)
         if is_first and other_faults:
             for rank in range(3):
