@@ -40,7 +40,7 @@ class Packed(NamedTuple):
 
 def packed(matrix: Matrix) -> Packed:
     """Weights become whole numbers of a small unit, so that taking a row off a table leaves no residue."""
-    column_sizes = np.bincount(matrix.columns, minlength=matrix.width)
+    column_sizes = np.bincount(matrix.columns)
     used = column_sizes > 0
     columns = (np.cumsum(used) - 1).astype(np.uint32)[matrix.columns]
     if matrix.weights is None or not len(columns):
