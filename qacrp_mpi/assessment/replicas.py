@@ -36,12 +36,8 @@ def compare_replicas(run: Run, most_replicas: int = COMPARED_IN_REPORT) -> Conse
     replicas = run.progress.replicas
     if len(replicas) < 2 or run.settings.procedure.beam or is_starting(run):
         return None
-    # A node without data falls anywhere, which is no disagreement about the network.
-    nodes = np.flatnonzero(~without_data(run))
-    if not len(nodes):
+    if not len(nodes := compared_nodes(run)):
         return None
-    if len(nodes) > _MOST_NODES:
-        nodes = np.random.default_rng(0).choice(nodes, _MOST_NODES, replace=False)
     chosen = np.array(compared_replicas(len(replicas), most_replicas))
     count = len(chosen)
     partitions = [replicas[index].seating[nodes] for index in chosen.tolist()] + [run.answer.clusters[nodes]]
@@ -50,6 +46,12 @@ def compare_replicas(run: Run, most_replicas: int = COMPARED_IN_REPORT) -> Conse
         alike = adjusted_mutual_information(partitions[one], partitions[other])
         agreement[one, other] = agreement[other, one] = alike
     return Consensus(chosen, len(nodes), agreement)
+
+
+def compared_nodes(run: Run) -> Longs:
+    """A node without data falls anywhere, which is no disagreement about the network."""
+    nodes = np.flatnonzero(~without_data(run))
+    return nodes if len(nodes) <= _MOST_NODES else np.random.default_rng(0).choice(nodes, _MOST_NODES, False)
 
 
 def is_starting(run: Run) -> bool:

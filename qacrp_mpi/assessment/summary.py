@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from qacrp_mpi.answer.consensus import stability
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information, normalized_mutual_information
 from qacrp_mpi.assessment.cohesion import modularity
 from qacrp_mpi.assessment.replicas import without_data
@@ -12,6 +13,7 @@ from qacrp_mpi.assessment.suspicions import advice, suspicions
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.run import LEARNED_RANGE, Run
+from qacrp_mpi.ring.sample import is_over
 
 _MOST_LISTED = 12
 _COLUMN_NOUNS = {"numbers": "numeric", "categories": "categorical", "counts": "count"}
@@ -22,6 +24,8 @@ def summarise(run: Run) -> dict[str, Any]:
     summary = _figures(run)
     if not _is_table(run):
         summary["modularity"] = modularity(run.graph, run.answer.clusters)
+    if (stable := stability(run)) is not None:
+        summary["stability"] = stable.tolist()
     return summary | {"warnings": suspicions(run), "advice": advice(run)}
 
 
@@ -71,6 +75,8 @@ def _figures(run: Run) -> dict[str, Any]:
         summary["features"] = dict(zip(_COLUMN_NOUNS, map(len, names), strict=True))
     if answer.free_clusters is not None:
         summary |= {"free_clusters": answer.free_clusters, "free_log_prob": _finite(answer.free_log_prob)}
+    if answer.samples is not None:
+        summary |= _of_samples(answer.samples)
     if run.fixed is not None:
         groups, first_members = np.unique(run.fixed.groups, return_index=True)
         summary["fixed_groups"] = {
@@ -81,6 +87,12 @@ def _figures(run: Run) -> dict[str, Any]:
     if run.truth is not None:
         summary |= _agreement(run.truth.groups, [answer.clusters, *answer.levels])
     return summary
+
+
+def _of_samples(samples: Ints) -> dict[str, Any]:
+    counts, times = np.unique(samples.max(axis=1) + 1, return_counts=True)
+    shares = dict(zip(map(str, counts.tolist()), (times / len(samples)).tolist(), strict=True))
+    return {"samples": len(samples), "cluster_counts": shares}
 
 
 def _agreement(truth: Ints, levels: list[Ints]) -> dict[str, Any]:
@@ -104,10 +116,19 @@ def stopping_point(run: Run) -> str:
     """Where an unfinished run stopped, as words that follow "stopped"."""
     done = len(run.progress.history)
     if run.progress.searched:
-        return "after the search, while the answer was being made"
+        return after_the_search(run) + ", while the answer was being made" * is_over(
+            run.progress, run.settings
+        )
     if done:
         return f"after {done:,} of {counted(run.settings.sweeps, 'sweep')}"
     return "during the beam search" if run.settings.procedure.beam else "before the first sweep"
+
+
+def after_the_search(run: Run) -> str:
+    if run.settings.samples is None:
+        return "after the search"
+    drawn = 0 if run.progress.samples is None else len(run.progress.samples)
+    return f"after the search and {drawn:,} of {counted(run.settings.samples, 'sample')}"
 
 
 def describe(run: Run) -> str:
@@ -141,8 +162,14 @@ def _answer_rows(run: Run, summary: dict[str, Any]) -> dict[str, str]:
     if answer.levels:
         rows["levels"] = ", ".join(map(str, summary["levels"])) + " clusters"
     rows["log p"] = f"{answer.log_prob:z,.3f}"
-    if len(sizes) > 1:
+    if len(sizes) > 1 and answer.samples is None:  # faint groups are real, yet below one cluster
         rows["log p"] += f" ({_compared(answer.log_prob - answer.one_cluster_log_prob, 'one cluster')})"
+    if answer.samples is not None:
+        fewest, *_, most = [*summary["cluster_counts"]] * 2
+        rows["samples"] = (
+            f"{len(answer.samples):,}, with {fewest}{f' to {most}' * (fewest != most)} "
+            f"{'cluster' if most == '1' else 'clusters'}; mean probability {answer.probability.mean():.2f}"
+        )
     if answer.free_clusters is not None and answer.free_log_prob is not None:
         gain = answer.log_prob - answer.free_log_prob
         rows["free answer"] = (

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from qacrp_mpi.assessment.chains import chain_agreement
 from qacrp_mpi.assessment.cohesion import with_stray_members
 from qacrp_mpi.assessment.replicas import APART, compare_replicas, without_data
 from qacrp_mpi.base.arrays import Longs
@@ -28,10 +29,16 @@ def suspicions(run: Run) -> list[str]:
     sizes = sizes[sizes > 0]
     if sizes.sum() < 2:
         return []
+    if run.answer.faint_groups:
+        return [_faint_groups(run, sizes)]
     degenerate = _one_cluster(run) if len(sizes) == 1 else _nodes_alone(run, sizes)
     if degenerate or len(sizes) == 1:  # the other warnings would only follow from it
         return [degenerate] if degenerate else []
-    return [text for text in (_little_evidence(run), _tiny_clusters(run, sizes), _disagreement(run)) if text]
+    if run.answer.samples is None:
+        texts = [_little_evidence(run), _tiny_clusters(run, sizes), _disagreement(run)]
+    else:
+        texts = [_tiny_clusters(run, sizes), _chains_apart(run)]
+    return [text for text in texts if text]
 
 
 def advice(run: Run) -> list[str]:
@@ -86,11 +93,41 @@ def _one_cluster(run: Run) -> str | None:
     if run.settings.clusters is not None:
         return None
     steps = [*_search_steps(run), "--clusters K to divide them all the same"]
+    cause = f"no division was found that explains {data_noun(run)} better"
+    if run.answer.samples is not None:
+        cause = "the samples have no groups in common beyond those that chance would make"
+        steps[-1] += ", without --samples"
     return (
-        f"The nodes are all in one cluster: no division was found that explains {data_noun(run)} better. "
+        f"The nodes are all in one cluster: {cause}. "
         f"There may be no groups, or too little data to show them. {_to_try(steps)}"
         + f" {_FOR_COMMUNITIES}"
         * _may_want_communities(run)
+    )
+
+
+def _faint_groups(run: Run, sizes: Longs) -> str:
+    whole = "The nodes are all in one cluster" if len(sizes) == 1 else "One cluster has nearly all the edges"
+    steps = ["--samples 200, which votes over many partitions", *_search_steps(run)]
+    return (
+        f"{whole}, but their spectrum shows groups. These may be too faint for any one partition to stand "
+        f"out. {_to_try([*steps, '--clusters K if you know their number'])}"
+        + f" {_FOR_COMMUNITIES}"
+        * _may_want_communities(run)
+    )
+
+
+def _chains_apart(run: Run) -> str | None:
+    agreement = chain_agreement(run)
+    if agreement is None or agreement.met:
+        return None
+    steps = [
+        f"--sweeps {max(4 * run.settings.sweeps, 32)} for longer chains",
+        "more --replicas for more of them",
+    ]
+    return (
+        f"The chains have not met: samples of one chain agree at {agreement.within:z.2f}, and those of two "
+        f"at {agreement.between:z.2f} (adjusted mutual information). So the probabilities reflect where the "
+        f"chains began, and are rough. {_to_try(steps)}"
     )
 
 

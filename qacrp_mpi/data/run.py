@@ -36,6 +36,7 @@ class Settings:
     given: Mapping[str, float | Auto]  # those of the model's values that have an option
     weights: str | None = None
     clusters: int | None = None
+    samples: int | None = None
 
     @property
     def procedure(self) -> Procedure:
@@ -109,6 +110,8 @@ class Progress:
     history: Sequence[SweepRecord] = ()
     finished: bool = False  # the answer has been made too
     searched: bool = False  # `best` is final
+    rounds: int = 0  # that the replicas have made since, as chains
+    samples: Ints | None = None  # (drawn, N) on rank 0, once there are any
 
 
 class Answer(NamedTuple):
@@ -125,6 +128,8 @@ class Answer(NamedTuple):
     levels: tuple[Ints, ...] = ()  # (N,) each, ever coarser; each joins whole clusters of the one before
     free_clusters: int | None = None  # of the search's own best, where the number of clusters was given
     free_log_prob: float | None = None
+    samples: Ints | None = None  # (S, N) if it is their consensus; `probability` is then a share of them
+    faint_groups: bool = False  # it leaves whole a network whose spectrum shows groups
 
     @property
     def is_draft(self) -> bool:

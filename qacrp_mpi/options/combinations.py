@@ -50,6 +50,7 @@ def checked(given: Mapping[str, Any], kind: type = Options) -> CheckedOptions:
         values["weights"] = values["weights"] or "counts"
     procedure = procedure_of(values["method"], values["paper"])
     _refuse_what_the_model_lacks(values, procedure)
+    _refuse_what_cannot_sample(values, procedure)
     values["tau"] = values["tau"] or procedure.tau
     values["links"] = values["links"] or (
         procedure.links if MODELS[values["model"]].chooses_links else "both"
@@ -75,6 +76,17 @@ def _refuse_what_the_model_lacks(values: Mapping[str, Any], procedure: Procedure
         raise InputError(
             f"{option} belongs to --model mixture, and has no meaning for --model {values['model']}"
         )
+
+
+def _refuse_what_cannot_sample(values: Mapping[str, Any], procedure: Procedure) -> None:
+    obstacles = {
+        "--clusters": values["clusters"] and "samples find the number of clusters themselves",
+        "--paper": values["paper"] and "the published method draws none",
+        "--method beam": procedure.beam and "it has no replicas to draw them",
+    }
+    for option, reason in obstacles.items():
+        if reason and values["samples"]:
+            raise InputError(f"--samples cannot go with {option}: {reason}. Give one of them")
 
 
 def check_use(

@@ -102,6 +102,9 @@ class Options(ModelOptions, total=False):
         "known groups", "groups to report the agreement with", anything, "FILE")]
     clusters: Annotated[int | None, Option(
         "search", "exactly this many clusters (default: found)", whole(1, 2**31 - 1), "K")]
+    samples: Annotated[int | None, Option(
+        "search", "draw this many partitions from the posterior, and answer with their consensus "
+        "(default: the most probable partition)", whole(1, 10**6), "S")]
     method: Annotated[Literal["qa", "sa", "gibbs", "beam"], Option(
         "search", "quantum annealing; the same without contact between replicas; Gibbs sampling; beam search "
         "(default: qa)", one_of(*METHODS), "|".join(METHODS), "qa")]

@@ -1,8 +1,9 @@
-"""What every rank does: anneal, and between steps agree whether to checkpoint or to stop."""
+"""What every rank does: anneal and sample, and between steps agree whether to checkpoint or to stop."""
 
 import contextlib
 import math
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,6 +14,7 @@ from qacrp_mpi.data.run import Progress, Run
 from qacrp_mpi.ring.anneal import Annealer
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.ring.launcher import default_threads
+from qacrp_mpi.ring.sample import Sampler, is_over
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.options import CheckedOptions
 from qacrp_mpi.run.warmup import compile_kernels
@@ -68,19 +70,21 @@ class _Job:
     def _search(self, problem: Problem) -> None:
         ring, settings, count = self._ring, problem.settings, problem.settings.replicas
         threads, time_limit = ring.from_root(lambda: (self._options.threads, self._options.time_limit))
-        annealer = Annealer(problem, ring, threads or default_threads(ring.size), self._halt)
+        threads = threads or default_threads(ring.size)
+        annealer = Annealer(problem, ring, threads, self._halt)
+        sampler = Sampler(problem, ring, threads, self._halt)
         resumed = self._resumed(problem)
         # A limit that has passed already asks for one step, unless that may be the whole search.
         if resumed is None and (settings.procedure.beam or self._spent() < time_limit):
             self._time_limit = time_limit
         with phase("starting"):
-            progress = resumed or annealer.beginning()
+            progress, resumed = resumed or annealer.beginning(), None  # its samples will move
         self._stepped_at, is_stored = time.monotonic(), False
         try:
             with contextlib.suppress(Halted):
-                for progress in annealer.run(progress):  # noqa: B020
+                for progress in self._steps(annealer, sampler, progress):  # noqa: B020
                     self._time_limit = time_limit
-                    if progress.searched:
+                    if is_over(progress, settings):
                         break
                     verdict = ring.from_root(partial(self._verdict, progress, settings.sweeps))
                     if verdict == "stop":
@@ -100,6 +104,13 @@ class _Job:
                 self._root.publish()
             raise
 
+    def _steps(self, annealer: Annealer, sampler: Sampler, progress: Progress) -> Iterator[Progress]:
+        for progress in annealer.run(progress):  # noqa: B020
+            yield progress
+        rounds = sampler.run(progress, lambda searched: self._root.spectral_start(searched))
+        del progress
+        yield from rounds
+
     def _resumed(self, problem: Problem) -> Progress | None:
         """This rank's part of the stored progress, if there is any. No rank is sent the others' seatings."""
         ring, count = self._ring, problem.settings.replicas
@@ -109,9 +120,9 @@ class _Job:
         stored = () if ring.rank else map(problem.by_customer, self._root.stored_seatings())
         mine = zip(ring.owned(count), ring.deal(count, stored, problem.customers.size), strict=True)
         best = progress.best._replace(seating=problem.by_customer(progress.best.seating))
-        return replace(
-            progress, replicas=[progress.replicas[j]._replace(seating=own) for j, own in mine], best=best
-        )
+        replicas = [progress.replicas[j]._replace(seating=own) for j, own in mine]
+        samples = None if ring.rank else self._root.stored_samples()
+        return replace(progress, replicas=replicas, best=best, samples=samples)
 
     def _halt(self, next_step: float = 0.0) -> bool:
         """Whether to stop: on request, or because the time is up."""
@@ -124,7 +135,8 @@ class _Job:
     def _verdict(self, progress: Progress, sweeps: int) -> str:
         """Rank 0's clock decides for all."""
         best, now = progress.best, time.monotonic()
-        self._observer.step(len(progress.history), sweeps, best.log_prob, int(best.seating.max()) + 1)
+        if not progress.searched:
+            self._observer.step(len(progress.history), sweeps, best.log_prob, int(best.seating.max()) + 1)
         step, self._stepped_at = now - self._stepped_at, now
         if self._halt(step):
             return "stop"

@@ -9,6 +9,7 @@ import numpy as np
 from qacrp_mpi.answer.given_count import refuse_impossible
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
+from qacrp_mpi.base.system import physical_memory
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import PARTITION_ROLES, Graph, Partition
 from qacrp_mpi.data.labels import UNSEATED
@@ -96,7 +97,17 @@ def read_inputs(source: Any, options: CheckedOptions, observer: Observer) -> Inp
     }
     if options.clusters is not None:
         refuse_impossible(options.clusters, _pins(graph, partitions["fixed"]))
+    _refuse_too_many_samples(options.samples or 0, len(graph.nodes))
     return Inputs(graph, features, _name_of(options.features if source is None else source), **partitions)
+
+
+def _refuse_too_many_samples(samples: int, nodes: int) -> None:
+    """A resumption holds them twice for a moment."""
+    if samples > (most := physical_memory() // (2 * 4 * max(nodes, 1))):
+        raise InputError(
+            f"--samples {samples} of {nodes:,} nodes would take {4 * samples * nodes / 2**30:,.1f} GiB, "
+            f"over half of this machine's memory: give at most {most}"
+        )
 
 
 def _pins(graph: Graph, fixed: Partition | None) -> Ints:
@@ -143,4 +154,5 @@ def problem_for(inputs: Inputs, settings: Settings) -> Problem:
     likelihood.check()
     customers = customers_of(likelihood, pins != UNSEATED)
     init = None if inputs.init is None else with_pins(inputs.init.groups.astype(np.int32), pins)
-    return bundled(Problem(customers, settings, pins, init))
+    problem = Problem(customers, settings, pins, init)
+    return problem if settings.samples else bundled(problem)  # a sample seats each node by itself

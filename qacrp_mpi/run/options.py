@@ -35,6 +35,7 @@ class CheckedOptions:
     truth: Any
 
     clusters: int | None
+    samples: int | None
     method: str
     seed: int
     replicas: int | None

@@ -4,12 +4,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
+from qacrp_mpi.answer import sampled
 from qacrp_mpi.answer.making import answer_for, draft_answer, one_cluster_log_prob
-from qacrp_mpi.assessment.summary import summarise
+from qacrp_mpi.assessment.summary import after_the_search, summarise
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.phases import phase, showing_phases, unless_halted
@@ -18,12 +19,14 @@ from qacrp_mpi.data.graph import PARTITION_ROLES
 from qacrp_mpi.data.run import (
     COMPARED_IN_REPORT,
     COMPARED_IN_SUMMARY,
+    Answer,
     Progress,
     Run,
     Settings,
     compared_replicas,
 )
 from qacrp_mpi.data.weights import as_modelled
+from qacrp_mpi.ring.sample import is_over
 from qacrp_mpi.run import inputs
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.options import CheckedOptions
@@ -46,6 +49,7 @@ class RootRank:
         self._earlier_seconds = 0.0
         self.run: Run | None = None  # as last stored
         self.resumed: Progress | None = None  # what the search goes on from
+        self._samples: Ints | None = None  # those that go with it, which no other rank needs
 
     @property
     def path(self) -> Path | None:
@@ -98,10 +102,10 @@ class RootRank:
                 self._directory.checkpoint(self.run, self.stored_seatings())
             deque(self._keeping_some(self.stored_seatings()), 0)
             return
-        self.resumed = stored.progress
+        self.resumed, self._samples = replace(stored.progress, samples=None), stored.progress.samples
         done = len(stored.progress.history)
         place = f"after sweep {done} of {settings.sweeps}" if done else "before the first sweep"
-        note(f"Resuming {'after the search' if stored.progress.searched else place}.")
+        note(f"Resuming {after_the_search(stored) if stored.progress.searched else place}.")
         if stored.version != VERSION:
             self._observer.warn(
                 f"Release {stored.version} began this run, and {VERSION} may take it to another answer."
@@ -110,6 +114,14 @@ class RootRank:
     def stored_seatings(self) -> Iterator[Ints]:
         assert self._directory is not None
         return self._directory.seatings()
+
+    def stored_samples(self) -> Ints | None:
+        """Hands them over."""
+        samples, self._samples = self._samples, None
+        return samples
+
+    def spectral_start(self, searched: Ints) -> Ints | None:
+        return sampled.spectral_start(self._modelled.graph, self.problem, searched)
 
     def take(self, progress: Progress) -> None:
         """Make the run, with a draft of its answer, from the whole ring's progress. Its replicas are bare."""
@@ -134,19 +146,32 @@ class RootRank:
     def conclude(self, halt: Callable[[], bool]) -> None:
         """Give the run that was just stored its answer. If that is halted, the draft stays."""
         assert self.run is not None
-        began, searched = time.process_time(), self.run.progress.searched
+        began, finished = time.process_time(), is_over(self.run.progress, self.run.settings)
         answer = unless_halted(
             lambda: halt() and time.process_time() > began + _GRACE,
-            lambda: answer_for(self._modelled, self.problem, self._best, self._baseline, finished=searched),
+            partial(self._answer, self.run.progress.samples if finished else None, finished),
         )
         if answer is None:
             return
-        progress = replace(self.run.progress, finished=searched)
+        progress = replace(self.run.progress, finished=finished)
         run = replace(self.run, progress=progress, answer=answer, seconds=self._seconds())
         if self._directory is not None:
             with phase("writing the run"):
                 self._directory.checkpoint(run, self.stored_seatings(), amends=True)
         self.run = run
+
+    def _answer(self, samples: Ints | None, finished: bool) -> Answer:
+        graph, problem, best = self._modelled.graph, self.problem, self._best
+        if samples is not None:
+            with phase("finding the consensus"):
+                best = sampled.consensus(graph, problem, best, samples)
+        answer = answer_for(self._modelled, problem, best, self._baseline, finished=finished)
+        if samples is not None:
+            return sampled.with_samples(answer, samples)
+        could_sample = finished and problem.settings.clusters is None and not problem.settings.paper
+        return answer._replace(
+            faint_groups=could_sample and sampled.hides_faint_groups(graph, answer.clusters)
+        )
 
     def store(self, seatings: Iterator[Ints], last: bool) -> None:
         """Checkpoint the run, with its replicas' seatings as they arrive."""

@@ -18,7 +18,17 @@ from qacrp_mpi.storage import nodes
 Group = dict[str, Any]
 
 TOP = "/"
-GROUPS = ("settings", "graph", "features", "replicas", "history", "best", "answer", *PARTITION_ROLES)
+GROUPS = (
+    "settings",
+    "graph",
+    "features",
+    "replicas",
+    "history",
+    "best",
+    "samples",
+    "answer",
+    *PARTITION_ROLES,
+)
 _FEATURE_NAMES = ("number_names", "category_names", "category_values", "count_names")
 _identities: weakref.WeakKeyDictionary[Graph, tuple[bytes, str]] = weakref.WeakKeyDictionary()
 
@@ -47,15 +57,17 @@ def groups_of(run: Run) -> dict[str, Group]:
     groups = {
         TOP: {"version": run.version, "ranks": run.ranks, "seconds": run.seconds}
         | {"finished": progress.finished, "gamma0": progress.gamma0, "sweeps_done": len(progress.history)}
-        | {"searched": (progress.searched and not progress.finished) or None},
+        | {"searched": progress.searched, "rounds": progress.rounds},
         "settings": _flat(settings, "given"),
         "graph": _graph_group(run.graph) | {"name": _json(run.name)},
         "replicas": _columns(Replica._fields, progress.replicas, run.answer.values),
         "history": _columns(SweepRecord._fields, progress.history, run.answer.values),
         "best": _flat(progress.best._asdict()),
         "answer": _flat(run.answer._asdict())
-        | {"levels": np.array(run.answer.levels) if run.answer.levels else None},
+        | {"levels": np.array(run.answer.levels) if run.answer.levels else None, "samples": None},
     }
+    if progress.samples is not None:
+        groups["samples"] = {"clusters": progress.samples}
     if run.features is not None:
         groups["features"] = features_group(run.features) | _remarks(run.features)
     for name in PARTITION_ROLES:
@@ -72,8 +84,11 @@ def run_of(groups: Mapping[str, Group]) -> Run:
         top.get("gamma0"),
         _records(SweepRecord, groups["history"]),
         top["finished"],
-        top["finished"] or "searched" in top,
+        top["searched"],
+        top["rounds"],
+        groups["samples"]["clusters"] if "samples" in groups else None,
     )
+    answer["samples"] = progress.samples if progress.finished else None
     partitions: dict[str, Any] = dict.fromkeys(PARTITION_ROLES)
     for name in partitions.keys() & groups.keys():
         partitions[name] = Partition(groups[name]["groups"], _texts(groups[name], "names"))

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from qacrp_mpi.storage.layout import Group
+from qacrp_mpi.storage.layout import TOP, Group
 
 
 def _from_1(groups: dict[str, Group]) -> None:
@@ -15,7 +15,12 @@ def _from_1(groups: dict[str, Group]) -> None:
     groups["settings"] |= {"model": "mixture", "weights": "counts" if "weight" in groups["graph"] else None}
 
 
-_STEPS: list[Callable[[dict[str, Group]], None]] = [_from_1]
+def _from_2(groups: dict[str, Group]) -> None:
+    """Version 2 drew no samples, and kept a search's end only together with its answer."""
+    groups[TOP] |= {"searched": groups[TOP]["finished"], "rounds": 0}
+
+
+_STEPS: list[Callable[[dict[str, Group]], None]] = [_from_1, _from_2]
 FORMAT_VERSION = len(_STEPS) + 1
 
 

@@ -20,6 +20,7 @@ PHASES = {
     "making 12 clusters": {"clusters": 12},
     "finding probabilities": {},
     "finding levels": {},
+    "finding the consensus": {"samples": 4},
 }
 
 

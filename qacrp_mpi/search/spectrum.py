@@ -1,0 +1,92 @@
+"""Groups that a network's spectrum shows, however faint (Saade, Krzakala and Zdeborová 2014).
+
+With r² the mean number of further links at the end of a link, the Bethe Hessians (r² − 1) I ∓ r A + D have a
+negative eigenvalue for each group. Those are the eigenvalues beyond ±1 of
+
+    r (D + r² − 1)^−½ A (D + r² − 1)^−½
+
+Its others lie between, so Lanczos's method soon reaches them. Directions, types and weights are ignored.
+"""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from qacrp_mpi.base.arrays import Bools, Floats, Ints
+from qacrp_mpi.base.phases import heed
+from qacrp_mpi.data.graph import Graph
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+MOST_GROUPS = 32
+_DENSE_UP_TO = 200  # nodes
+_TOLERANCE = 3e-3
+_MOST_FITTED = 50_000  # nodes that place the centres of k-means
+
+
+def shows_groups(graph: Graph, among: Bools | None = None) -> bool:
+    """Whether a second eigenvalue stands out. Chance alone carries one past 1, but seldom by N^−⅔."""
+    matrix = _scaled_links(graph, among)
+    if matrix is None:
+        return False
+    linked = np.count_nonzero(np.diff(matrix.indptr))
+    return bool(_leading(matrix, 2)[0][1] > 1 + linked ** (-2 / 3))
+
+
+def spectral_seating(graph: Graph, seed: int, more_than: float = 1.0) -> Ints | None:
+    """k-means on the eigenvectors that stand out, if they are `more_than` that many."""
+    matrix = _scaled_links(graph, None) if more_than < MOST_GROUPS else None
+    if matrix is None:
+        return None
+    values, vectors = _leading(matrix, MOST_GROUPS)
+    count = int(np.count_nonzero(values > 1))
+    if count <= max(more_than, 1):
+        return None
+    from sklearn.cluster import KMeans
+
+    points, random = vectors[:, :count], np.random.default_rng(seed)
+    points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-12)
+    with threadpool_limits(1):  # threads would add up in an order of their own
+        means = KMeans(count, n_init=4, random_state=int(random.integers(2**32)))
+        means.fit(points[random.permutation(len(points))[:_MOST_FITTED]])
+        return means.predict(points).astype(np.int32)
+
+
+def _scaled_links(graph: Graph, among: Bools | None) -> "csr_array | None":
+    """None if the links branch too little to tell anything."""
+    from scipy.sparse import csr_array, diags_array
+
+    size, kept = len(graph.nodes), graph.source != graph.target
+    if among is not None:
+        kept &= among[graph.source] & among[graph.target]
+    ends = graph.source[kept], graph.target[kept]
+    links = csr_array((np.ones(len(ends[0]), np.bool_), ends), (size, size))
+    links = links + links.T
+    degrees = np.diff(links.indptr).astype(np.float64)
+    branching = np.square(degrees).sum() / max(degrees.sum(), 1) - 1
+    if branching <= 1:
+        return None
+    scales = diags_array(branching**0.25 / np.sqrt(degrees + branching - 1))
+    return csr_array(scales @ links @ scales)
+
+
+def _leading(matrix: "csr_array", count: int) -> tuple[Floats, Floats]:
+    """The largest absolute eigenvalues, falling, and their vectors as columns."""
+    from scipy.sparse.linalg import LinearOperator, eigsh
+
+    def times(vector: Floats) -> Floats:
+        heed()
+        return matrix @ vector
+
+    size = matrix.shape[0]
+    with threadpool_limits(1):
+        if size <= _DENSE_UP_TO:
+            values, vectors = np.linalg.eigh(matrix.toarray())
+        else:
+            first = np.random.default_rng(0).standard_normal(size)
+            operator = LinearOperator(matrix.shape, times, dtype=np.float64)
+            values, vectors = eigsh(operator, count, v0=first, tol=_TOLERANCE)
+    order = np.argsort(-np.abs(values), kind="stable")[:count]
+    return np.abs(values[order]), vectors[:, order]
