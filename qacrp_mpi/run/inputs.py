@@ -42,6 +42,7 @@ def read_data(source: Any, options: CheckedOptions, observer: Observer) -> tuple
             relation=options.relation,
             ids=options.ids,
             count_repeats=options.count_repeats,
+            has_features=options.features is not None,
         )
         _tell(graph, observer)
     if options.features is None:
@@ -76,11 +77,19 @@ def _name_of(source: Any) -> str:
 
 
 def partition_from(
-    source: Any, graph: Graph, role: Any, options: CheckedOptions, observer: Observer
+    source: Any,
+    graph: Graph,
+    role: Any,
+    options: CheckedOptions,
+    observer: Observer,
+    graph_source: Any = None,
 ) -> Partition:
     if isinstance(source, Partition):
         return source
-    source = keyed_by_node(source, graph, beside_features=options.features is not None, warn=observer.warn)
+    beside = options.features is not None
+    source = keyed_by_node(
+        source, graph, beside_features=beside, warn=observer.warn, graph_source=graph_source
+    )
     partition, notes = read_partition(source, graph, role=role, encoding=options.encoding)
     for line in notes:
         observer.note(line)
@@ -92,7 +101,7 @@ def read_inputs(source: Any, options: CheckedOptions, observer: Observer) -> Inp
     partitions = {
         role: None
         if (given := getattr(options, role)) is None
-        else partition_from(given, graph, role, options, observer)
+        else partition_from(given, graph, role, options, observer, source)
         for role in PARTITION_ROLES
     }
     if options.clusters is not None:

@@ -12,7 +12,7 @@ from qacrp_mpi.run.options import CheckedOptions
 
 def score_partition(source: Any, labels: Any, options: CheckedOptions, observer: Observer) -> Fit:
     graph, features = read_data(source, options, observer)
-    partition = partition_from(labels, graph, "score", options, observer)
+    partition = partition_from(labels, graph, "score", options, observer, source)
     likelihood = likelihood_for(as_modelled(graph, options.weights), features, settings_for(options, 1, None))
     for line in likelihood.notes:
         observer.note(line)
