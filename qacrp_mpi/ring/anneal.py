@@ -141,8 +141,6 @@ class Annealer:
         if self._procedure.beam:
             with phase("searching with a beam"):
                 return steps.beam(self._problem, best)
-        if self._procedure.only_samples:
-            return best
         with phase("finishing the search"):
             return steps.finish(self._problem, best)
 

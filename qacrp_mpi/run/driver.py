@@ -9,6 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from qacrp_mpi.base.crew import crew_of
 from qacrp_mpi.base.phases import Halted, phase, showing_phases
 from qacrp_mpi.data.run import Progress, Run
 from qacrp_mpi.ring.anneal import Annealer
@@ -31,7 +32,8 @@ def run_job(
 
     The run holds the seatings that a report compares, or with `always_store` only the summary's.
     """
-    with ring.failing_together(), showing_phases(str if ring.rank else observer.phase):
+    threads = 1 if ring.rank else options.threads or default_threads(ring.size)  # for rank 0's own work
+    with ring.failing_together(), showing_phases(str if ring.rank else observer.phase), crew_of(threads):
         return _Job(options, ring, observer).run(source, always_store)
 
 

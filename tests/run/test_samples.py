@@ -86,7 +86,7 @@ def test_chains_that_have_not_met_are_told(graph_file):
     run = run_of(graph_file, samples=8)
     assert summarise(run)["warnings"] == []
     samples = run.answer.samples.copy()
-    samples[1::2] //= 3  # one chain has its five clusters joined into two
+    samples[1::2] = run.answer.clusters // 3  # one chain has its five clusters joined into two
     (warning,) = summarise(replace(run, answer=run.answer._replace(samples=samples)))["warnings"]
     assert "have not met" in warning
 
