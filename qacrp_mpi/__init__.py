@@ -9,10 +9,20 @@ from qacrp_mpi.base.errors import ClusteringWarning, InputError
 from qacrp_mpi.base.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from qacrp_mpi.api import cluster, load, score
+    from qacrp_mpi.api import cluster, compare, load, score, validate
     from qacrp_mpi.result import Result
 
-__all__ = ["ClusteringWarning", "InputError", "Result", "__version__", "cluster", "load", "score"]
+__all__ = [
+    "ClusteringWarning",
+    "InputError",
+    "Result",
+    "__version__",
+    "cluster",
+    "compare",
+    "load",
+    "score",
+    "validate",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The three functions of the library."""
+"""The functions of the library."""
 
 import contextlib
 import os
@@ -6,7 +6,7 @@ import pickle
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any, Unpack, cast
+from typing import TYPE_CHECKING, Any, Unpack, cast
 
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.text import counted
@@ -14,10 +14,15 @@ from qacrp_mpi.data.graph import PARTITION_ROLES
 from qacrp_mpi.options import ModelOptions, Options, checked
 from qacrp_mpi.options.combinations import check_use
 from qacrp_mpi.options.keywords import taking, with_keywords
+from qacrp_mpi.options.validation import ValidationOptions
 from qacrp_mpi.result import Result, as_partition
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.run.caller import Caller
 from qacrp_mpi.run.options import CheckedOptions
+
+if TYPE_CHECKING:
+    from qacrp_mpi.assessment.comparison import Comparison
+    from qacrp_mpi.assessment.validation import Validation
 
 
 @taking(Options)
@@ -55,14 +60,18 @@ def cluster(
     >>> [sorted(nodes) for nodes in result.communities]
     [[0, 1, 2, 3, 4, 5, 6, 7], [8, 9, 10, 11, 12, 13]]
     """
-    if comm is not None and not (comm and hasattr(comm, "Idup") and comm.Is_intra()):
-        raise InputError(f"comm must be an mpi4py intracommunicator that holds this process, not {comm!r}")
+    _check_comm(comm)
     given = {
         name: as_partition(value) if name in PARTITION_ROLES else value for name, value in options.items()
     }
     caller = _caller(graph, *given.values(), progress=bool(progress))
     with caller.attending(), caller.hearing_ctrl_c() if comm is None else caller.holding_warnings():
         return _cluster(graph, given, Ring(comm), caller)
+
+
+def _check_comm(comm: Any) -> None:
+    if comm is not None and not (comm and hasattr(comm, "Idup") and comm.Is_intra()):
+        raise InputError(f"comm must be an mpi4py intracommunicator that holds this process, not {comm!r}")
 
 
 def _cluster(graph: Any, given: Mapping[str, Any], ring: Ring, caller: Caller) -> Result:
@@ -147,6 +156,57 @@ def score(graph: Any = None, labels: Any = None, **options: Unpack[ModelOptions]
     with caller.attending():
         values = _checked(graph, options, ModelOptions, caller)
         return score_partition(graph, as_partition(labels), values, caller).log_prob
+
+
+@taking(ValidationOptions)
+def validate(
+    graph: Any, *, progress: bool = False, comm: Any = None, **options: Unpack[ValidationOptions]
+) -> "Validation":
+    """Hide some edges, fit each model that applies to the rest, and see how well it predicts them.
+
+    Returns a dict from each model, and from "degrees" for a baseline of degrees alone, to its figures:
+    "auc" and its "spread" over the "folds", and the others that it "beats" by more than noise.
+    Printed, it is a table and what that means.
+
+    Parameters
+    ----------
+    graph, progress, comm
+        As `cluster` takes them. The figures are the same on any number of ranks.
+
+    {options}
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> figures = validate(nx.planted_partition_graph(4, 20, 0.6, 0.02, seed=1), model="mixture")
+    >>> figures["mixture"]["beats"]
+    ['degrees']
+    """
+    from qacrp_mpi.run.validation import validate_models
+
+    _check_comm(comm)
+    caller, ring = _caller(graph, *options.values(), progress=bool(progress)), Ring(comm)
+    with caller.attending(), caller.holding_warnings(), contextlib.closing(ring), ring.failing_together():
+        values = partial(_checked, graph, options, ValidationOptions, caller)
+        return validate_models(graph, values, ring, caller, every_model=options.get("model") is None)
+
+
+def compare(a: Any, b: Any) -> "Comparison":
+    """How far two partitions agree, overall and cluster by cluster.
+
+    Each is a `Result`, a run's directory, the path of a `node,cluster` file, a mapping from node to group,
+    a list of sets of nodes, or a label for each node in order. Nodes that only one has are left out, with
+    a warning.
+
+    >>> comparison = compare({"a": 0, "b": 0, "c": 1, "d": 1}, [{"c", "d"}, {"a", "b"}])
+    >>> comparison.adjusted_mutual_information, comparison.clusters[0].jaccard
+    (1.0, 1.0)
+    """
+    from qacrp_mpi.run.comparing import compare_sources
+
+    caller = _caller(a, b)
+    with caller.attending():
+        return compare_sources(as_partition(a), as_partition(b), caller)
 
 
 def load(directory: str | os.PathLike[str]) -> Result:

@@ -1,10 +1,11 @@
-"""What the three commands do. Each imports what it needs late, since most of it is for rank 0 alone."""
+"""What the commands do. Each imports what it needs late, since most of it is for rank 0 alone."""
 
 import math
 import os
 import shlex
 import subprocess
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from qacrp_mpi.cli.console import Console
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.options import ModelOptions, Options, checked
 from qacrp_mpi.options.combinations import check_use
+from qacrp_mpi.options.validation import ValidationOptions
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.run.options import CheckedOptions
 
@@ -87,3 +89,34 @@ def report(values: dict[str, Any], console: Console) -> None:
 
     replace_file(path, render(run, values["level"]).encode())
     console.answer(printable(path))
+
+
+def compare(values: dict[str, Any], console: Console) -> None:
+    from qacrp_mpi.run.comparing import compare_sources
+
+    console.answer(str(compare_sources(values["first"], values["second"], console)))
+
+
+def links(values: dict[str, Any], console: Console) -> None:
+    from qacrp_mpi.cli.link_table import link_table
+    from qacrp_mpi.run.links import missing_links, scored_links
+    from qacrp_mpi.storage.directory import load_run
+
+    with console.hushed(values["quiet"]):
+        run = load_run(Path(values["directory"]), console.warn)
+        if values["pairs"] is None:
+            found = missing_links(run, values["top"], console)
+        else:
+            found = scored_links(run, values["pairs"], console)
+        typed = run.graph.relation is not None
+        console.answer(link_table(found, console.note, typed=typed, raw_ids=values["raw_ids"]))
+
+
+def validate(values: dict[str, Any], console: Console, ring: Ring | None = None) -> None:
+    from qacrp_mpi.run.validation import validate_models
+
+    graph, ring = values.pop("graph"), ring or Ring()
+    check = partial(_checked, values, ValidationOptions, graph, console)
+    with console.hushed(bool(values["quiet"])):
+        figures = validate_models(graph, check, ring, console, every_model=values["model"] is None)
+    ring.from_root(lambda: console.answer(str(figures)))

@@ -50,7 +50,10 @@ def _run(arguments: Sequence[str], console: StoppableConsole) -> int:
     with ring.failing_together():
         if command == "cluster":
             return FINISHED if commands.cluster(values, ring, console) else STOPPED_EARLY
-        ring.from_root(lambda: (commands.score if command == "score" else commands.report)(values, console))
+        if command == "validate":
+            commands.validate(values, console, ring)
+        else:
+            ring.from_root(lambda: getattr(commands, command)(values, console))
         return FINISHED
 
 
