@@ -1,7 +1,7 @@
 """Two partitions side by side, overall and cluster by cluster."""
 
 import os
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -111,14 +111,14 @@ def _is_file(source: Any) -> bool:
 
 def _stand_in(*sources: Any) -> Graph:
     """A graph with no edge, of the nodes that one of them names. An object knows them better than a file."""
-    by_certainty = sorted(sources, key=_is_file)
-    nodes: Any = next(filter(None, map(nodes_named, by_certainty)), None)
-    if nodes is None:
-        labels = by_certainty[0].labels if isinstance(by_certainty[0], Ordered) else by_certainty[0]
-        if _is_file(labels) or not isinstance(labels, Sized) or not len(labels):
-            raise InputError("neither partition names its nodes; give a run, or a table of node and cluster")
-        nodes = range(len(labels))
-    nodes, order = sort_nodes(list(nodes))
+    listed: Sequence[Hashable] = ()
+    for source in sorted(sources, key=_is_file):
+        if not listed or isinstance(listed, range):
+            found = nodes_named(source)
+            listed = listed if listed and (isinstance(found, range) or not found) else found
+    if not listed:
+        raise InputError("neither partition names its nodes; give a run, or a table of node and cluster")
+    nodes, order = sort_nodes(list(listed))
     no_edges = np.zeros(0, np.int32)
     return Graph(nodes, no_edges, no_edges, None, False, order=order)
 

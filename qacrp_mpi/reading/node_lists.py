@@ -1,7 +1,8 @@
 """Nodes that the user lists outside a graph: pairs to score, and those of a partition that stands alone."""
 
 import os
-from collections.abc import Collection, Hashable, Iterable, Mapping, Set
+import re
+from collections.abc import Hashable, Iterable, Mapping, Sequence, Set, Sized
 from dataclasses import replace
 from itertools import chain, islice
 from typing import Any
@@ -12,40 +13,41 @@ from qacrp_mpi.base.arrays import Longs
 from qacrp_mpi.base.formula_parts import unguard_parts
 from qacrp_mpi.base.formulas import unguard
 from qacrp_mpi.data.graph import Graph
-from qacrp_mpi.reading.files.decoding import decode, refuse_binary
-from qacrp_mpi.reading.files.unpacking import load_bytes
+from qacrp_mpi.reading.files.opening import open_file
+from qacrp_mpi.reading.label_order import Ordered
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted
+from qacrp_mpi.reading.node_finder import NodeFinder
 from qacrp_mpi.reading.objects.values import is_instance_of
-from qacrp_mpi.reading.partitions import NodeFinder
-from qacrp_mpi.reading.tables.group_layout import as_id, is_node_name, stripped
+from qacrp_mpi.reading.tables.group_layout import is_node_name, stripped
 from qacrp_mpi.reading.tables.groups import read_group_file
 from qacrp_mpi.reading.tables.names import find_ends, is_column_noun
-from qacrp_mpi.reading.tables.rows import Row
+from qacrp_mpi.reading.tables.rows import Cursor, Dialect, Row
 from qacrp_mpi.reading.tables.separators import open_table
 from qacrp_mpi.reading.weights import is_number
+
+_SIDES = ("left:", "right:")
+_OUR_HEADERS = re.compile(rb"(?:source,target,score|node,cluster)[,\r\n]")
 
 
 def read_pairs(source: Any, graph: Graph) -> tuple[Longs, Longs]:
     """The two ends of each row of a file, a frame, an array or a list, in order and with repeats."""
     finder, is_path = NodeFinder(graph.nodes), isinstance(source, str | os.PathLike)
     try:
-        rows = (
-            _file_pairs(load_bytes(os.fsdecode(source)), finder.by_text) if is_path else _object_pairs(source)
-        )
+        rows = _file_pairs(os.fsdecode(source), finder) if is_path else _object_pairs(source)
         found = [
             _index(finder, node, side, place)
             for pair, place in rows
-            for node, side in zip(pair, ("left:", "right:"), strict=True)
+            for node, side in zip(pair, _SIDES, strict=True)
         ]
     except Unreadable as error:
         raise error.in_source(os.fsdecode(source) if is_path else "the pairs") from None
     return np.array(found[::2], np.int64), np.array(found[1::2], np.int64)
 
 
-def _index(finder: NodeFinder, node: object, side: str, place: Place) -> int:
+def _index(finder: NodeFinder, node: Hashable, side: str, place: Place) -> int:
     """A two-sided graph's ids may come as its file had them, without their sides."""
     index = finder.find(node, place)
-    index = finder.by_text.get(f"{side}{node}") if index is None else index
+    index = finder.find(f"{side}{node}") if index is None else index
     if index is None:
         raise Unreadable(f"the graph has no node {quoted(node)}", place)
     return index
@@ -64,21 +66,21 @@ def _object_pairs(source: Any) -> Iterable[tuple[list[Any], Place]]:
         yield pair, f"item {number}"
 
 
-def _file_pairs(data: bytes, ids: Collection[str]) -> Iterable[tuple[list[Any], Place]]:
+def _file_pairs(path: str, finder: NodeFinder) -> Iterable[tuple[list[Any], Place]]:
     def known(cell: str) -> str | None:
-        spellings = (as_id(text, ids) for text in (unguard_parts(cell), cell))
-        return next(
-            (text for text in spellings if text in ids or f"left:{text}" in ids or f"right:{text}" in ids),
-            None,
+        texts = (
+            text for text in (unguard_parts(cell), cell) for side in ("", *_SIDES) if side + text in finder
         )
+        return next(texts, None)
 
-    rows, columns = [row for row in _rows(data) if not row.is_marked or known(row.cells[0])], (0, 1)
+    if (lines := _rows(path)) is None:
+        raise Unreadable("is not text; write it as CSV headed source,target")
+    rows, columns = [row for row in lines if not row.is_marked or known(row.cells[0])], (0, 1)
     if rows and len(names := stripped(rows[0])) > 1 and not all(map(known, names[:2])):
+        are_odd = all(map(is_number, finder.by_text)) and not any(map(is_number, names))
         if ends := find_ends(names):
             rows, columns = rows[1:], (ends.source, ends.target)
-        elif not any(map(known, names[:2])) and (
-            any(map(is_column_noun, names)) or (all(map(is_number, ids)) and not any(map(is_number, names)))
-        ):
+        elif not any(map(known, names[:2])) and (are_odd or any(map(is_column_noun, names))):
             rows = rows[1:]
     for row in rows:
         if len(row.cells) <= max(columns):
@@ -86,39 +88,43 @@ def _file_pairs(data: bytes, ids: Collection[str]) -> Iterable[tuple[list[Any], 
         yield [known(row.cells[at]) or row.cells[at] for at in columns], row.line
 
 
-def _rows(data: bytes) -> list[Row]:
-    data, _ = decode(data, None)
-    refuse_binary(data)
+def _rows(path: str) -> list[Row] | None:
+    """None unless the file is text."""
+    container, data, _ = open_file(path, None, _OUR_HEADERS)
+    if container:
+        return None
     try:
-        cursor = open_table(data)
+        cursor = Cursor(data, Dialect(",")) if _OUR_HEADERS.match(data) else open_table(data)
     except Unreadable as error:  # its advice is about flags that apply only to a graph
         raise Unreadable("is not clearly a table; write it as CSV with a header", error.place) from None
     cursor.dialect = replace(cursor.dialect, keep_padding=True)  # an id may start or end with a space
     return list(cursor.rows())
 
 
-def nodes_named(partition: Any) -> list[Hashable] | None:
-    """The nodes that a partition names, in its order. None if it has only a label for each."""
+def nodes_named(partition: Any) -> Sequence[Hashable]:
+    """The nodes that a partition names, in its order. A range, if it has only a label for each."""
     if isinstance(partition, str | os.PathLike):
         try:
-            return _file_nodes(load_bytes(os.fsdecode(partition)))
+            return _file_nodes(os.fsdecode(partition))
         except Unreadable as error:
             raise error.in_source(os.fsdecode(partition)) from None
     if is_instance_of(partition, "pandas", "DataFrame"):
         column = next(filter(is_node_name, partition.columns), None)
-        return None if column is None else list(dict.fromkeys(partition[column].tolist()))
+        return range(0) if column is None else list(dict.fromkeys(partition[column].tolist()))
     if isinstance(partition, Mapping) or is_instance_of(partition, "pandas", "Series"):
         return list(dict.fromkeys(partition.keys()))
-    if type(partition) in (list, tuple) and all(isinstance(each, Set | list) for each in partition):
+    if isinstance(partition, Ordered):
+        return range(len(partition.labels))
+    if isinstance(partition, list | tuple) and all(isinstance(each, Set | list) for each in partition):
         return list(dict.fromkeys(chain.from_iterable(partition)))
-    return None
+    return range(len(partition) if isinstance(partition, Sized) else 0)
 
 
-def _file_nodes(data: bytes) -> list[Hashable] | None:
+def _file_nodes(path: str) -> Sequence[Hashable]:
     """With no graph to say which cells are ids, any may be that cannot belong to a header."""
-    rows = [row for row in _rows(data) if not row.is_plain_comment]
+    rows = [row for row in _rows(path) or () if not row.is_plain_comment]
     if rows and all(len(row.cells) == 1 for row in rows):
-        return None
+        return range(len(rows))
     cells = chain(filter(is_number, stripped(rows[0])) if rows else (), *map(stripped, rows[1:]))
-    grouping = read_group_file(data, None, {unguard(cell) for cell in cells if cell})
+    grouping = read_group_file(path, None, NodeFinder(list({unguard(cell) for cell in cells if cell})))
     return list(dict.fromkeys(member.node for member in grouping.memberships))

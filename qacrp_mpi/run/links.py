@@ -105,6 +105,7 @@ def _learn(run: Run, observer: Observer) -> Predictor:
         schedule="sqrt",
         beta0=usual.beta0,
         clusters=None,
+        samples=None,
     )
 
     def fit(graph: Graph, own: Rates | None = None) -> dict[str, Rates]:

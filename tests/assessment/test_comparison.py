@@ -48,6 +48,12 @@ def test_a_row_of_labels_follows_the_nodes_of_the_other():
         assert compare({2: 0, 0: 0, 3: 1, 1: 1}, [5, 6, 5, 6]).adjusted_mutual_information == 1
 
 
+def test_two_files_of_bare_labels_are_compared_line_by_line(tmp_path):
+    (tmp_path / "a").write_text("0\n0\n1\n1\n2\n")
+    (tmp_path / "b").write_text("7\n7\n3\n3\n3\n")
+    assert [match.jaccard for match in compare(tmp_path / "a", tmp_path / "b").clusters] == [1, 2 / 3, 1 / 3]
+
+
 def test_nodes_that_only_one_has_are_left_out_with_a_warning():
     with pytest.warns(
         ClusteringWarning, match="second partition.*lacks 1 node.*no group is given for 1 node"
