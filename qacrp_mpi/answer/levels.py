@@ -21,11 +21,15 @@ _MOST_READINGS = 8  # of one column, which all clusters could have as their part
 
 def levels_of(graph: Graph, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
     """Each node's cluster at each coarser level. Clusters with `pinned` nodes never join each other."""
-    count = int(clusters.max()) + 1
-    if count < 3 or not len(graph.source):
+    if clusters.max() < 2 or not len(graph.source):
         return ()
-    edges, mass = _likeness(graph, clusters)
-    if not len(edges.one):
+    return levels_along(*_likeness(graph, clusters), clusters, pinned)
+
+
+def levels_along(edges: Edges, mass: Floats, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
+    """The same, given the edges between the clusters and each cluster's links in all."""
+    count = len(mass)
+    if count < 3 or not len(edges.one):
         return ()
     tree = Dendrogram(edges, mass, np.bincount(clusters[pinned], minlength=count) > 0)
     cuts = _Cuts(tree).between(0, len(tree.heights) + 1, edges)

@@ -39,7 +39,8 @@ def _parts(features: Features, has_links: bool) -> Iterator[Likelihood]:
     names = np.array(features.number_names, object)
     if "numbers" in kinds:
         alone = len(kinds) == 1 and not has_links
-        yield Gaussians(*prepared(features.numbers[:, ~binary], list(names[~binary]), alone))
+        numbers = prepared(features.numbers[:, ~binary], list(names[~binary]), alone)
+        yield Gaussians(numbers.points, numbers.known, numbers.notes)
     if "categories" in kinds:
         pairs = features.numbers[:, binary]
         codes = np.where(np.isnan(pairs), -1, pairs > np.fmin.reduce(pairs))

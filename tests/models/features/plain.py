@@ -49,7 +49,7 @@ def numbers(seed, size):
     random = np.random.default_rng(seed)
     cells = random.normal(size=(size + 3, 1 + seed % 5)).round(1 + seed % 3)
     cells[:size][random.random(cells[:size].shape) < 0.15 * (seed % 2)] = np.nan
-    points, known, _ = prepared(cells, list("abcde")[: cells.shape[1]])
+    points, known, *_ = prepared(cells, list("abcde")[: cells.shape[1]])
     points, known = points[-size:], np.roll(known, 1)[:size]
     likelihood = Gaussians(points, known)
 
