@@ -1,4 +1,4 @@
-"""Features and plain tables, beside scikit-learn's BayesianGaussianMixture and HDBSCAN."""
+"""Features beside links, and awkward made-up tables. `tables.py` has the real ones."""
 
 import argparse
 import warnings
@@ -33,8 +33,6 @@ def slanted(rows: int, columns: int, groups: int, apart: float) -> tuple[np.ndar
 
 def tables() -> Iterator[tuple[str, np.ndarray, np.ndarray]]:
     random = np.random.default_rng(1)
-    for name in ("iris", "wine", "breast_cancer", "digits"):
-        yield name.replace("_", " "), *getattr(datasets, f"load_{name}")(return_X_y=True)
     yield "8 slanted Gaussians", *slanted(2000, 5, 8, apart=3)
     blobs, labels = datasets.make_blobs(1000, 4, centers=4, random_state=1)
     yield "4 log-normal groups", np.exp(blobs / 2), labels

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.compiling.kernels import called, kernel
 from qacrp_mpi.data.labels import grouped, renumbered
 from qacrp_mpi.search.seatings import cut
@@ -27,8 +28,13 @@ class Edges(NamedTuple):
         places = np.flatnonzero(keep)
         return Edges(self.one[places], self.other[places], self.weights[places])
 
+    def totals(self, size: int) -> Floats:
+        """The weight at each item."""
+        ends = np.concatenate([self.one, self.other])
+        return np.bincount(ends, np.tile(self.weights, 2), size).astype(np.float64)
 
-class _Rows(NamedTuple):
+
+class _Neighbours(NamedTuple):
     """Each item's edges."""
 
     starts: Longs
@@ -55,7 +61,7 @@ class Dendrogram:
         order, bounds = grouped(np.concatenate([edges.one, edges.other]))
         starts = np.append(bounds, np.full(size + 1 - len(bounds), bounds[-1]))
         others, weights = np.concatenate([edges.other, edges.one])[order], np.tile(edges.weights, 2)[order]
-        self._rows, self._mass, self._pinned = _Rows(starts, others, weights), mass, pinned
+        self._rows, self._mass, self._pinned = _Neighbours(starts, others, weights), mass, pinned
         groups = _Groups(
             np.arange(size),
             mass.copy(),
@@ -65,7 +71,7 @@ class Dendrogram:
             np.arange(size),
         )
         pairs, figures = np.empty((size, 2), np.int64), np.empty((size, 2))
-        rows, chain = _Rows(starts, others.copy(), weights.copy()), np.empty(size + 1, np.int64)
+        rows, chain = _Neighbours(starts, others.copy(), weights.copy()), np.empty(size + 1, np.int64)
         count = _link(rows, groups, chain, np.zeros(size, np.bool_), np.full(size, _END), pairs, figures)
         falling = np.argsort(-figures[:count, 0], kind="stable")
         self._pairs = pairs[falling]
@@ -86,6 +92,7 @@ class Dendrogram:
         height = self.heights[joins] if joins < len(self.heights) else 0.0
         totals = np.bincount(labels, self._mass).astype(np.float64)
         for _ in range(_SETTLING_PASSES):
+            heed()
             scratch = np.zeros(len(totals))
             if not _settle(self._rows, self._mass, self._pinned, within, labels, totals, height, scratch):
                 break
@@ -94,7 +101,13 @@ class Dendrogram:
 
 @kernel
 def _link(
-    rows: _Rows, groups: _Groups, chain: Longs, chained: Bools, slots: Longs, pairs: Longs, figures: Floats
+    rows: _Neighbours,
+    groups: _Groups,
+    chain: Longs,
+    chained: Bools,
+    slots: Longs,
+    pairs: Longs,
+    figures: Floats,
 ) -> int:
     """Follow nearest neighbours until two are each other's, and join those. Returns the number of joins."""
     count = 0
@@ -130,7 +143,7 @@ def _link(
 
 
 @called
-def _gather(rows: _Rows, groups: _Groups, group: int, slots: Longs) -> None:
+def _gather(rows: _Neighbours, groups: _Groups, group: int, slots: Longs) -> None:
     """Leave the group one tie to each neighbouring group, in as few of its rows as will hold them."""
     target, place, row = group, rows.starts[group], group
     while row != _END:
@@ -152,7 +165,7 @@ def _gather(rows: _Rows, groups: _Groups, group: int, slots: Longs) -> None:
 
 
 @called
-def _nearest(rows: _Rows, groups: _Groups, group: int, slots: Longs) -> tuple[int, float]:
+def _nearest(rows: _Neighbours, groups: _Groups, group: int, slots: Longs) -> tuple[int, float]:
     nearest, best, row = _END, 0.0, group
     while row != _END:
         for entry in range(rows.starts[row], groups.ends[row]):
@@ -168,7 +181,7 @@ def _nearest(rows: _Rows, groups: _Groups, group: int, slots: Longs) -> tuple[in
 
 @kernel
 def _settle(
-    rows: _Rows,
+    rows: _Neighbours,
     mass: Floats,
     pinned: Bools,
     within: Ints,

@@ -7,12 +7,13 @@ import numpy as np
 from qacrp_mpi.answer.cluster_links import cluster_links
 from qacrp_mpi.answer.dendrogram import Dendrogram, Edges
 from qacrp_mpi.base.arrays import Bools, Floats, Ints
+from qacrp_mpi.base.phases import heed
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.labels import largest_first, stretches
 
 _CLEAR_GAP = math.log(2)
 _FINER, _COARSER = 2.5, 2.0  # without a clear gap, a cut keeps this far from the levels on either side
-_MOST_KEPT = 0.7  # of the clusters; a level that keeps more only mends a few of them
+MOST_KEPT = 0.7  # of the clusters; a level that keeps more only mends a few of them
 _TRIES = 3
 _LEAST_CONTRAST = 1.5  # among many links, the slightest unevenness would be significant
 _SPARE_EVIDENCE = 3.0  # nats
@@ -31,13 +32,14 @@ def levels_along(edges: Edges, mass: Floats, clusters: Ints, pinned: Bools) -> t
     count = len(mass)
     if count < 3 or not len(edges.one):
         return ()
+    heed()
     tree = Dendrogram(edges, mass, np.bincount(clusters[pinned], minlength=count) > 0)
     cuts = _Cuts(tree).between(0, len(tree.heights) + 1, edges)
     levels, coarser = [], np.zeros(count, np.int32)
     for joins in reversed(cuts):
         labels = tree.settled(joins, coarser)
         # Clusters with no edges, such as small components, can be joined at no level.
-        if coarser.max() < labels.max() < count - 1 and joins >= (1 - _MOST_KEPT) * (len(tree.heights) + 1):
+        if coarser.max() < labels.max() < count - 1 and joins >= (1 - MOST_KEPT) * (len(tree.heights) + 1):
             levels.append(largest_first(labels[clusters]))
             coarser = labels
     return tuple(reversed(levels))
@@ -100,12 +102,12 @@ class _Cuts:
             return []
         below = tree.labels(finer)
         above = np.zeros_like(below) if coarser == top else tree.labels(coarser)
-        ends = np.concatenate([edges.one, edges.other])
-        sent = np.bincount(ends, np.tile(edges.weights, 2), self._size).astype(np.float64)
+        sent = edges.totals(self._size)
         ranked = cuts[open_[np.argsort(-self._merits[open_], kind="stable")]]
         # The widest gaps may all set apart a few outliers, so the best cut of each scale is tried too.
         by_scale = np.unique(np.log2(top - ranked).astype(int), return_index=True)[1]
         for cut in ranked[np.union1d(by_scale, np.arange(len(ranked))[:_TRIES])].tolist():
+            heed()
             labels = tree.labels(cut)
             inside = labels[edges.one] == labels[edges.other]
             if _has_evidence(float(edges.weights[inside].sum()), sent, below, labels, above):

@@ -9,6 +9,7 @@ from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.labels import largest_first
 from qacrp_mpi.data.run import Answer, Best, Inputs
 from qacrp_mpi.models.prior import exact_joint
+from qacrp_mpi.search import steps
 from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 
@@ -32,21 +33,40 @@ def answer_for(inputs: Inputs, problem: Problem, best: Best, baseline: float, *,
     if settings.clusters is None:
         answer = _weighed(problem, best, baseline)
     else:
-        has_features = inputs.features is not None
         with phase(f"making {counted(settings.clusters, 'cluster')}"):
-            chosen = with_count(
-                problem, graph, best, settings.clusters, has_features=has_features, thorough=finished
-            )
+            answer = _with_count(inputs, problem, best, baseline, settings.clusters, finished)
         free = exact_joint(problem.customers.likelihood, best.seating).log_prob(best.alpha, best.values)
-        answer = _weighed(problem, chosen, baseline)._replace(
-            free_clusters=int(best.seating.max()) + 1, free_log_prob=free
-        )
+        answer = answer._replace(free_clusters=int(best.seating.max()) + 1, free_log_prob=free)
     if not (finished and settings.procedure.has_levels):
         return answer
     with phase("finding levels"):
         heed()
-        levels = levels_of(graph, answer.clusters, problem.by_node(problem.customers.pinned))
+        if _is_plain_table(inputs):
+            from qacrp_mpi.answer.table_levels import table_levels
+
+            levels = table_levels(problem, answer.clusters, answer.values)
+        else:
+            levels = levels_of(graph, answer.clusters, problem.by_node(problem.customers.pinned))
     return answer._replace(levels=levels)
+
+
+def _is_plain_table(inputs: Inputs) -> bool:
+    """Only then are the features' modules imported, which would slow a small network's run."""
+    return inputs.features is not None and not len(inputs.graph.source)
+
+
+def _with_count(
+    inputs: Inputs, problem: Problem, best: Best, baseline: float, count: int, thorough: bool
+) -> Answer:
+    has_features = inputs.features is not None
+    chosen = with_count(problem, inputs.graph, best, count, has_features=has_features, thorough=thorough)
+    if _is_plain_table(inputs) and 1 < count <= best.seating.max():
+        from qacrp_mpi.answer.table_levels import clean_cut, joined_probabilities
+
+        if (groups := clean_cut(problem, best, chosen.seating)) is not None:
+            answer = _weighed(problem, steps.scored(problem, groups), baseline)
+            return answer._replace(probability=joined_probabilities(problem, best, groups))
+    return _weighed(problem, chosen, baseline)
 
 
 def _weighed(problem: Problem, best: Best, baseline: float) -> Answer:

@@ -18,8 +18,6 @@ class Model(NamedTuple):
     needs: tuple[str, ...] = ()  # other models, whose kernels it uses too
 
 
-PAPER_TAU = 0.1
-
 MODELS = {
     "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
     "communities": Model("communities.likelihood"),

@@ -4,7 +4,8 @@ The prior is centred on the shares p that the values have among all rows, and it
 
     p(column | Z) = Π_k [ Π_v (w p_v)_{n_kv} / (w)_{n_k} ]
 
-n_k counts the table's rows that have the cell, so a missing cell is a draw that was not made.
+n_k counts the table's rows that have the cell, so a missing cell is a draw that was not made. So is a value
+that only one row has, such as a misspelling: it ties its row to no other, and could only set it alone.
 """
 
 from collections import Counter
@@ -13,9 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.base.text import counted
 from qacrp_mpi.compiling.kernels import kernel
-from qacrp_mpi.data.labels import renumbered
+from qacrp_mpi.data.labels import renumbered, stretches
 from qacrp_mpi.data.matrix import Matrix
 from qacrp_mpi.data.run import Auto, Values
 from qacrp_mpi.models.features.maximum import best_values
@@ -25,6 +27,7 @@ from qacrp_mpi.models.likelihood import Guide, Tally
 from qacrp_mpi.models.mixture.rows import packed, summed
 
 NAME = "category_smoothing"  # w over the mean number of values in a column, so that it compares with τ
+_MOST_AXES = 512
 
 
 class CategoryTally(NamedTuple):
@@ -52,12 +55,24 @@ def _sum(smoothing: float, scales: Floats, lengths: Floats, repeats: Floats) -> 
     return total
 
 
+def counted_cells(codes: Ints) -> Bools:
+    """Those whose value comes again in their column. Where none does, all that are known count."""
+    widths = codes.max(axis=0) + 2
+    values = codes + 1 + np.cumsum(widths) - widths
+    shared = (codes >= 0) & (np.bincount(values.ravel())[values] > 1)
+    return np.where(shared.any(axis=0), shared, codes >= 0)
+
+
 class Categories(Guide):
     """`codes` has a column for each category, and −1 where a cell is missing."""
 
     rows: Draws
 
     def __init__(self, codes: Ints) -> None:
+        counts = counted_cells(codes)
+        if lone := int(np.count_nonzero(codes[~counts] >= 0)):
+            self.notes = (f"A category that only one row has counts as missing: {counted(lone, 'cell')}.",)
+        codes = np.where(counts, codes, np.int32(-1))
         # No name of a column or a value is to have a part in the answer.
         columns = [renumbered(column) for column in np.ascontiguousarray(codes.T)]
         codes = np.column_stack(sorted(columns, key=lambda column: column.tobytes()))
@@ -105,6 +120,15 @@ class Categories(Guide):
         column = self.rows.entries.columns[random.integers(first, end)]
         cells = counts.cells[counts.places[column] :][: counts.lengths[column]]
         return np.bincount(cells["table"], cells["count"], counts.totals.shape[1]).astype(np.float64)
+
+    def positions(self, rows: Ints) -> Floats:
+        """An axis for each value, so a mismatch is as far as two random numbers. Many values share axes."""
+        entries, values = self.rows.entries, len(self._columns.rarities)
+        owners, places = stretches(entries.starts[rows], self.work[rows])
+        columns, width = entries.columns[places], min(values, _MOST_AXES)
+        signs = np.random.default_rng(0).choice([-1.0, 1.0], values)[columns]
+        sums = np.bincount(owners * width + columns % width, signs, len(rows) * width)
+        return sums.astype(np.float64).reshape(-1, width)
 
     def fine(self, coarseness: float) -> Values:
         """Tables grow until their rows outweigh the prior."""

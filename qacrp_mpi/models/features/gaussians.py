@@ -16,6 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Floats, Ints, Longs
+from qacrp_mpi.data.labels import grouped
 from qacrp_mpi.data.run import Auto, Values
 from qacrp_mpi.models.features.cells import fine_cells
 from qacrp_mpi.models.features.maximum import best_values
@@ -133,6 +134,21 @@ class Gaussians(Guide):
         sums, point = self._sums(counts.squares[:-1]), self.rows.sums[customer]
         distances = np.square(sums / np.maximum(sums[:, :1], 1) - point).sum(axis=1)
         return (sums[:, 0] > 0) / (distances + 1e-6) ** 3 if point[0] else None
+
+    def positions(self, rows: Ints) -> Floats:
+        """Points whose distances say how unlike the rows are."""
+        return self.rows.sums[rows, 1:]
+
+    def predictives(self, seating: Ints, values: Values) -> tuple[Floats, Floats, Floats]:
+        """The freedom, mean and shape of a new row's Student's t at each table, and last at a new one."""
+        prior, (members, bounds) = _prior(_in_order(values), self._spectrum), grouped(seating)
+        tables = [*np.split(self.rows.sums[members], bounds[1:-1]), self.rows.sums[:0]]
+        moments = np.array([points.T @ points for points in tables]) + np.diag(prior.diagonal)
+        weights, sums = moments[:, 0, 0], moments[:, 0, 1:]
+        means = sums / weights[:, None]
+        freedoms = prior.freedom + weights - prior.diagonal[0] - len(self._spectrum) + 1
+        scatters = moments[:, 1:, 1:] - sums[:, :, None] * means[:, None]
+        return freedoms, means, scatters * ((1 + 1 / weights) / freedoms)[:, None, None]
 
     def _with_variance(self, variance: float) -> Values:
         """Values for tables of that size that may lie anywhere."""

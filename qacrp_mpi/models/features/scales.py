@@ -160,7 +160,7 @@ def _modes(samples: Floats) -> Floats:
     size, found = samples.shape[1], np.empty((2, len(samples), 1))
     count = max(min(_STRETCHES, size // 8), 1)
     bounds = np.arange(count + 1) * size // count
-    _cut(np.ascontiguousarray(samples), bounds, *np.zeros((4, count + 1)), found)
+    _cut(np.ascontiguousarray(samples), bounds, found, *np.zeros((4, count + 1)))
     return found
 
 
@@ -168,11 +168,11 @@ def _modes(samples: Floats) -> Floats:
 def _cut(
     samples: Floats,
     bounds: Longs,
+    found: Floats,
     means: Floats,
     scatters: Floats,
     costs: Floats,
     within: Floats,
-    found: Floats,
 ) -> None:
     size = samples.shape[1]
     for column in range(len(samples)):

@@ -57,6 +57,10 @@ class Words(Mixture):
         """Seated one by one, rows would all join the first table that has learned the common words."""
         return fine_cells(self._topics, random)
 
+    def positions(self, rows: Ints) -> Floats:
+        """With about as much spread as one column of numbers has for each axis."""
+        return self._topics[rows] * _TOPIC_AXES**0.5
+
     def first_rung(self, coarseness: float) -> Values:
         return {NAME: min(self._sketched, 1e3) * 2 ** (2 * coarseness - 1)}
 

@@ -64,6 +64,7 @@ def categories(seed, size):
     codes = random.integers(-(seed % 3 > 0), random.integers(2, 6, 4), (size, 4), np.int32)
     codes[0] = 0
     columns = [column[:, None] == np.arange(6.0) for column in codes.T]
+    columns = [each & (each.sum(axis=0) > 1) if each.sum(axis=0).max() > 1 else each for each in columns]
     width = np.mean([column.any(axis=0).sum() for column in columns])
 
     def plainly(seating, values):

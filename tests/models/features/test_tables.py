@@ -14,6 +14,7 @@ from sklearn.metrics import adjusted_mutual_info_score as ami
 from qacrp_mpi import InputError, cluster, score
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.models.features.numbers import prepared
+from qacrp_mpi.models.features.scales import scales_of, units_of
 
 QUICK = {"replicas": 2, "sweeps": 4, "threads": 1}
 BLOBS, GROUPS = make_blobs(300, 4, centers=4, random_state=1)
@@ -181,3 +182,21 @@ def test_options_without_a_meaning_are_refused(option, reason):
 
 def test_the_published_method_runs_on_a_table():
     assert ami(GROUPS, clusters(BLOBS, paper=True, sweeps=30)) > 0.5
+
+
+@pytest.mark.parametrize("slips", [["rde"], ["rde", "Red", "red?"]])
+def test_a_misspelt_category_leaves_its_row_in_its_group(slips):
+    colours = np.array(["red", "green", "blue", "grey"], object)[GROUPS]
+    rows = np.flatnonzero(GROUPS == 0)[: len(slips)]
+    colours[rows] = slips
+    result = cluster(features=pd.DataFrame(BLOBS).assign(colour=colours), **QUICK)
+    assert result.sizes == [75] * 4
+    assert all(result.probabilities[row] > 0.9 for row in rows)
+
+
+def test_a_column_is_scaled_alike_alone_and_among_many():
+    random = np.random.default_rng(0)
+    cells = with_gaps(random.standard_t(2, (3000, 30)) ** random.integers(1, 3, (3000, 1)), 0.1)
+    for fit in units_of, scales_of:
+        alone = [np.hstack(fit(cells[column : column + 1])) for column in range(0, 3000, 97)]
+        assert np.array_equal(np.vstack(alone), np.hstack(fit(cells))[::97])
