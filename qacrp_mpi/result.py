@@ -21,6 +21,7 @@ from qacrp_mpi.reading.label_order import Ordered, nodes_in_order
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+    from scipy.sparse import csr_array
 
 
 class _MembershipBytes(bytes):
@@ -110,8 +111,30 @@ class Result:
 
     @property
     def probabilities(self) -> Mapping[Any, float]:
-        """The probability of each node's cluster given every other node's, as a read-only dict."""
+        """The probability of each node's cluster, as a read-only dict.
+
+        It is the share of the `samples` that put the node there. Without any, it takes every other node's
+        cluster as given.
+        """
         return self._probabilities
+
+    @property
+    def samples(self) -> NDArray[np.int32] | None:
+        """A new S × N array with a sampled partition in each row, in the order of `labels`; or None.
+
+        Each row numbers its own clusters.
+        """
+        samples = self._run.answer.samples
+        return None if samples is None else self._in_order(samples.T).T.copy()
+
+    @property
+    def soft_membership(self) -> "csr_array | None":
+        """A new sparse N × K array: the share of the `samples` that put each node in each cluster; or None.
+
+        A row adds up to less than 1 where samples put the node in a group that is none of these.
+        """
+        shares = self._shares
+        return None if shares is None else self._in_order(shares).copy()
 
     @property
     def log_prob(self) -> float:
@@ -160,8 +183,8 @@ class Result:
     def at_level(self, level: int) -> "Result":
         """The same run with the clusters of one of its `levels`, which keep their numbers.
 
-        `log_prob`, `summary` and the probabilities stay those of level 0. A node is at least as likely to be
-        in a coarser cluster.
+        `log_prob`, `summary` and `samples` stay those of level 0. So do the probabilities of a run without
+        samples; a node is at least as likely to be in a coarser cluster.
         """
         from qacrp_mpi.report.structure import clusters_at
 
@@ -177,14 +200,14 @@ class Result:
     def to_frame(self) -> "DataFrame":
         """A new pandas data frame with the columns of clusters.csv: node, cluster and probability."""
         pandas = _pandas("to_frame")
-        nodes, answer = list(self._nodes), self._run.answer
+        nodes = list(self._nodes)
         # Left to itself, pandas would turn the nodes 1 and 2.5 into 1.0 and 2.5.
         mixed = len(set(map(type, nodes))) > 1
         return pandas.DataFrame(
             {
                 "node": pandas.Series(nodes, dtype=object if mixed else None),
                 "cluster": self.membership.copy(),
-                "probability": self._in_order(answer.probability).copy(),
+                "probability": self._in_order(self._probability).copy(),
             }
         )
 
@@ -192,8 +215,8 @@ class Result:
         """The report's pictures of this level or another, as new matplotlib figures, unknown to pyplot.
 
         The names are "network", "adjacency", "blocks", "sizes" and "certainty"; "trace" if the search
-        made a sweep; "replicas" if it had more than one replica; "levels" and "relations" if there are any.
-        A plain table has "projection" in place of the first three.
+        made a sweep; "replicas" if it had more than one replica; "levels" and "relations" if there are any;
+        "counts" with samples. A plain table has "projection" in place of the first three.
         """
         from qacrp_mpi.report.figures import draw_figures
 
@@ -224,6 +247,24 @@ class Result:
         return self._run.answer.levels[self._level - 1] if self._level else self._run.answer.clusters
 
     @cached_property
+    def _shares(self) -> "csr_array | None":
+        from scipy.sparse import csr_array
+
+        from qacrp_mpi.answer.consensus import soft_membership
+
+        shares = soft_membership(self._run)
+        if shares is None or not self._level:
+            return shares
+        holders = self._clusters[np.unique(self._run.answer.clusters, return_index=True)[1]]
+        return shares @ csr_array((np.ones(len(holders)), (np.arange(len(holders)), holders)))
+
+    @property
+    def _probability(self) -> NDArray[Any]:
+        if not self._level or self._shares is None:
+            return self._run.answer.probability
+        return np.minimum(self._shares[np.arange(len(self._clusters)), self._clusters], 1)
+
+    @cached_property
     def _nodes(self) -> Sequence[Hashable]:
         return nodes_in_order(self._run.graph)
 
@@ -245,7 +286,7 @@ class Result:
 
     @cached_property
     def _probabilities(self) -> ReadOnlyDict:
-        return self._by_node(self._run.answer.probability)
+        return self._by_node(self._probability)
 
     def _by_node(self, values: NDArray[Any]) -> ReadOnlyDict:
         return ReadOnlyDict(zip(self._nodes, self._in_order(values).tolist(), strict=True))

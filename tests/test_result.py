@@ -17,7 +17,7 @@ import pytest
 from qacrp_mpi import InputError
 from qacrp_mpi.report.saving import page_path
 from qacrp_mpi.result import Result
-from tests.report.runs import features_of, groups, make_run, ring_of_triangles, two_triangles
+from tests.report.runs import features_of, groups, make_run, ring_of_triangles, sampled, two_triangles
 
 LABELS = {"a": 0, "b": 0, "c": 0, "x": 1, "y": 1, "z": 1}
 
@@ -33,7 +33,7 @@ def test_the_public_surface_is_what_was_promised(result):
         *("labels", "communities", "probabilities", "log_prob", "alpha", "tau", "block_matrix"),
         *("finished", "summary", "directory", "to_frame", "figures"),
         *("membership", "n_clusters", "sizes", "levels", "parameters", "report"),
-        *("at_level", "describe"),
+        *("at_level", "describe", "samples", "soft_membership"),
     }
     assert (result.log_prob, result.alpha, result.tau, result.finished) == (-100, 1, 0.25, True)
     assert result.probabilities["c"] == 0.5
@@ -161,6 +161,23 @@ def test_a_level_is_a_result_of_its_own(tmp_path):
 def test_a_level_that_is_not_there_is_refused(result, level):
     with pytest.raises(InputError, match="this run has only level 0"):
         result.at_level(level)
+
+
+def test_samples_and_shares_stand_in_the_callers_order(result):
+    assert result.samples is result.soft_membership is None
+    run, order = sampled(levels=[[0] * 6]), np.array([2, 5, 0, 1, 3, 4])
+    result = Result(replace(run, graph=replace(run.graph, order=order)))
+    result.samples.fill(9)
+    result.soft_membership.data.fill(9)
+    assert result.samples[2:4].tolist() == [[0, 0, 1, 1, 0, 0], [0, 2, 0, 0, 1, 1]]
+    assert result.soft_membership.toarray()[:3].tolist() == [[0.75, 0.25], [0, 0.75], [1, 0]]
+    assert result.describe()["stability"].tolist() == result.summary["stability"]
+    whole = result.at_level(1)
+    assert whole.soft_membership.toarray().tolist() == [[1], [0.75], [1], [1], [1], [1]]
+    assert (
+        whole.to_frame()["probability"].tolist() == [*whole.probabilities.values()] == [1, 0.75, 1, 1, 1, 1]
+    )
+    assert whole.describe()["stability"].tolist() == pytest.approx([np.mean(result.summary["stability"])])
 
 
 def test_describe_has_what_the_reports_table_shows():

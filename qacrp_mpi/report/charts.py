@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator, StrMethodFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter, StrMethodFormatter
 
 from qacrp_mpi.assessment.summary import link_noun
-from qacrp_mpi.base.arrays import Floats
+from qacrp_mpi.base.arrays import Floats, Ints
 from qacrp_mpi.data.run import Run, SweepRecord
 from qacrp_mpi.report.findings import SURE
 from qacrp_mpi.report.numerals import signed
@@ -64,6 +64,17 @@ def draw_certainty(structure: Structure) -> Figure:
     panel.set(xlabel=f"{structure.noun}s", ylabel="probability of the cluster", xlim=(0, 1.2 * counts.max()))
     panel.xaxis.set_major_locator(MaxNLocator(4, integer=True))
     panel.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    return figure
+
+
+def draw_counts(samples: Ints) -> Figure:
+    """The share of the samples with each number of clusters."""
+    figure, (panel,) = new_figure(HALF, 2.4)
+    counts, times = np.unique(samples.max(axis=1) + 1, return_counts=True)
+    panel.bar(counts, times / len(samples), color=ACCENT, width=0.8)
+    panel.set(xlabel="clusters", ylabel="share of the samples", xlim=(counts[0] - 1, counts[-1] + 1))
+    panel.xaxis.set_major_locator(MaxNLocator(8, integer=True))
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
     return figure
 
 

@@ -20,7 +20,7 @@ let view = { x: 0, y: 0, zoom: 1 }; // the point in the middle of the canvas
 
 const grouped = (count) => count.toLocaleString("en-US");
 const counted = (count, noun) => `${grouped(count)} ${noun}${count === 1 ? "" : "s"}`;
-const percent = (share) => (share < 0.001 ? "below 0.1%" : share > 0.999 ? "over 99.9%" : `${+(100 * share).toFixed(1)}%`);
+const percent = (share) => (share > 0.999 && !data.alternatives ? "over 99.9%" : `${+(100 * share).toFixed(1)}%`);
 const colour = (cluster) => data.colours[cluster % data.colours.length];
 const clusterOf = (node, at = level) => data.levels[at].clusters[node];
 const sizeOf = (cluster, at = level) => data.levels[at].sizes.findLast(([first]) => first <= cluster)[1];
@@ -94,7 +94,11 @@ function nodeCard({ node, ties }) {
     add(hasLevels ? `Level ${at}` : "In", link, " ", make("small", {}, about(cluster, at)));
     facts.lastChild.classList.toggle("shown", hasLevels && at === level);
   });
-  if (data.probability) add("Certainty", blank.has(node) ? data.blankReason : percent(data.probability[node]) + atLevel(0));
+  const certainty = percent(data.probability?.[node]) + (data.alternatives ? " of the samples" : "");
+  if (data.probability) add("Certainty", blank.has(node) ? data.blankReason : certainty + atLevel(0));
+  for (const [cluster, share] of data.alternatives?.[node] ?? []) {
+    add("Or in", button(() => chooseCluster(cluster, 0), chip(cluster, `cluster ${cluster}${atLevel(0)}`)), `: ${percent(share)}`);
+  }
   for (const { name, cells, values } of data.columns) {
     add(make("bdi", {}, name), make("bdi", {}, String((values ? values[cells[node]] : cells[node]) ?? "(missing)")));
   }

@@ -8,19 +8,21 @@ from typing import Any
 import numpy as np
 from jinja2.utils import htmlsafe_json_dumps
 
+from qacrp_mpi.answer.consensus import soft_membership
 from qacrp_mpi.assessment.summary import link_noun
 from qacrp_mpi.base.arrays import Floats, Longs
 from qacrp_mpi.base.text import counted, printable, shortened
 from qacrp_mpi.report.network import MOST_DISCS, Arrangement, arrange
 from qacrp_mpi.report.palette import COLOURS
 from qacrp_mpi.report.projection import affordable_rows, project
-from qacrp_mpi.report.roles import profile_clusters
+from qacrp_mpi.report.roles import Share, profile_clusters
 from qacrp_mpi.report.structure import Structure
 from qacrp_mpi.report.tables import MOST_ROWS, TOP_MEMBERS
 
 MOST_NODES, MOST_EDGES = 100_000, 300_000
 _LONGEST_NAME, _ROOM_FOR_NAMES = 1_000, 3_000_000  # characters; the latter as they stand in the file
 _MOST_COLUMNS, _MOST_CELLS = 12, 300_000
+_LEAST_SHARE = 0.05
 _MOST_PLACED = 200  # discs that are placed by their links; the script lines up the others below them
 
 
@@ -36,6 +38,7 @@ class Explorer:
             "colours": COLOURS,
             "names": names,
             "probability": None if answer.is_draft else _rounded(answer.probability[self._nodes]),
+            "alternatives": _alternatives(finest, self._nodes),
             "blank": np.flatnonzero(~finest.has_data[self._nodes]).tolist(),
             "blankReason": f"It has no {link_noun(finest.run)}, so its cluster says nothing about it.",
             "columns": _columns(finest, self._nodes),
@@ -109,6 +112,19 @@ def _links(finest: Structure, nodes: Longs) -> dict[str, Any]:
         "type": kinds.tolist(),
         "types": [_short(graph.relations[each]) for each in types.tolist()],
     }
+
+
+def _alternatives(finest: Structure, nodes: Longs) -> dict[int, list[Share]] | None:
+    """The two other clusters that the samples most often put a node in, where that is not rare."""
+    shares = soft_membership(finest.run)
+    if shares is None:
+        return None
+    cells = shares[nodes].tocoo()
+    kept = np.flatnonzero((cells.col != finest.clusters[nodes[cells.row]]) & (cells.data >= _LEAST_SHARE))
+    found: dict[int, list[Share]] = {}
+    for at in kept[np.argsort(-cells.data[kept], kind="stable")].tolist():
+        found.setdefault(int(cells.row[at]), []).append(Share(int(cells.col[at]), round(cells.data[at], 3)))
+    return {node: others[:2] for node, others in found.items()}
 
 
 def _short(text: str) -> str:

@@ -4,7 +4,7 @@ from matplotlib.figure import Figure
 
 from qacrp_mpi.assessment.replicas import Consensus, compare_replicas
 from qacrp_mpi.data.run import Run
-from qacrp_mpi.report.charts import draw_certainty, draw_sizes, draw_trace
+from qacrp_mpi.report.charts import draw_certainty, draw_counts, draw_sizes, draw_trace
 from qacrp_mpi.report.matrices import draw_adjacency, draw_blocks, draw_replicas
 from qacrp_mpi.report.nesting import draw_levels
 from qacrp_mpi.report.network import Arrangement, draw_network
@@ -44,6 +44,8 @@ def draw_search(structure: Structure, consensus: Consensus | None) -> dict[str, 
         figures = {"certainty": draw_certainty(structure)}
         if structure.run.progress.history:
             figures["trace"] = draw_trace(structure.run)
+        if structure.run.answer.samples is not None:
+            figures["counts"] = draw_counts(structure.run.answer.samples)
         if consensus is not None:
             figures["replicas"] = draw_replicas(consensus)
     return figures

@@ -37,7 +37,7 @@ def findings(structure: Structure, profiles: list[Profile], summary: dict[str, A
     points = [
         f"{_sizes(structure)} {_roles(structure, profiles)}".strip(),
         _levels(structure, summary["levels"]),
-        f"{_evidence(structure)} {_modularity(structure)}".strip(),
+        f"{_samples(structure, summary) or _evidence(structure)} {_modularity(structure)}".strip(),
         _given_count(run),
     ]
     if known := summary.get("nodes_with_known_group"):
@@ -145,6 +145,30 @@ def _evidence(structure: Structure) -> str:
     if gain < LEAST_EVIDENCE:
         return f"{opening}. That is weak evidence: there may be no clusters at all."
     return f"{opening}. Under the model, that is strong evidence of groups."
+
+
+def _samples(structure: Structure, summary: dict[str, Any]) -> str:
+    """A consensus is not judged by its log p: that of faint groups lies below one cluster's."""
+    if "samples" not in summary:
+        return ""
+    shares = {int(count): share for count, share in summary["cluster_counts"].items()}
+    commonest = max(shares, key=shares.__getitem__)
+    spread = f"each of {counted(commonest, 'cluster')}"
+    if len(shares) > 1:
+        spread = (
+            f"of {min(shares):,} to {max(shares):,} clusters, "
+            f"most often {commonest:,} ({percent(shares[commonest])})"
+        )
+    text = (
+        f"{'Level 0' if structure.at_level else 'The answer'} is the consensus of "
+        f"{counted(summary['samples'], 'sample')} from the posterior, {spread}."
+    )
+    if summary["clusters"] == 1:
+        return f"{text} They have no groups in common beyond chance."
+    low, high = (f"{end(summary['stability']):.2f}" for end in (min, max))
+    return (
+        f"{text} Its clusters have a stability of {low}{f' to {high}' * (low != high)}, where 1 is the most."
+    )
 
 
 def _modularity(structure: Structure) -> str:

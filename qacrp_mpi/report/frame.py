@@ -2,21 +2,25 @@
 
 from typing import Any
 
+from qacrp_mpi.answer.consensus import stability
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.report.marks import Mark
 from qacrp_mpi.report.structure import measure
-from qacrp_mpi.report.tables import cluster_rows
+from qacrp_mpi.report.tables import cluster_rows, stabilities
 
 
 def cluster_columns(run: Run, level: int) -> dict[str, list[Any]]:
     """Each column that applies to the run, with a value for every cluster of a level."""
     structure = measure(run, level)
     rows, linked = cluster_rows(structure, structure.count), not structure.is_table
+    finest = stability(run)
+    stable = [] if finest is None else stabilities(structure, finest.tolist())
     columns = {
         "cluster": (True, lambda row: row.cluster),
         "size": (True, lambda row: row.size),
         "joins": (level > 0, lambda row: row.joins),
         "part_of": (level < len(run.answer.levels), lambda row: row.part_of),
+        "stability": (stable, lambda row: stable[row.cluster]),
         "role": (linked, lambda row: str(row.profile.role)),
         "inside": (linked, lambda row: row.profile.inside),
         "links_to": (linked, lambda row: dict(row.profile.sends)),

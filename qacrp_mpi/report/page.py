@@ -25,6 +25,7 @@ from qacrp_mpi.report.tables import (
     MOST_ROWS,
     ClusterRow,
     cluster_rows,
+    stabilities,
     uncertain_rows,
     warning_lines,
 )
@@ -49,6 +50,7 @@ class _Level(NamedTuple):
     what_a_cluster_is: str
     rows: list[ClusterRow]
     members: list[list[Hashable]]  # of each row, or empty
+    stability: list[float]  # of each cluster; empty without samples
     meanings: dict[Role, str]
     shows_nodes: bool
     images: dict[str, _Image]
@@ -65,6 +67,7 @@ def render(run: Run, level: int | None = None, reword: Callable[[str], str] = st
         for number in range(len(summary["levels"]))
     ]
     is_blank = {"certainty": run.answer.probability[finest.has_data].min(initial=1) >= CERTAIN}
+    is_blank["counts"] = len(summary.get("cluster_counts", ())) == 1
     script = files(__package__).joinpath("explorer.js").read_text("utf-8")
     return template("page.html").render(
         run=run,
@@ -83,7 +86,9 @@ def render(run: Run, level: int | None = None, reword: Callable[[str], str] = st
         verdict=verdict(run, consensus),
         unsettled=unsettled,
         advice=list(map(reword, advice(run, consensus))),
-        images=_embedded(draw_search(finest, consensus if unsettled else None), is_blank),
+        images=_embedded(
+            draw_search(finest, consensus if unsettled and run.answer.samples is None else None), is_blank
+        ),
         relations={run.graph.relations[index]: edges[index] for index in main_relations(run.graph)},
         uncertain=uncertain_rows(finest),
         settings=setting_rows(finest),
@@ -107,6 +112,7 @@ def _level(structure: Structure, summary: dict[str, Any], explorer: Explorer) ->
         what_a_cluster_is=what_a_cluster_is(structure),
         rows=rows,
         members=[[nodes[node] for node in structure.members(row.cluster).tolist()] for row in listed],
+        stability=stabilities(structure, summary["stability"]) if "stability" in summary else [],
         meanings={role: meaning for role, meaning in MEANINGS.items() if role in roles},
         shows_nodes=shows_nodes(structure),
         images=_embedded(draw_level(structure, arrangement), is_blank),

@@ -98,6 +98,8 @@ def _search_rows(structure: Structure) -> dict[str, str]:
         rows["Sweeps"] = f"{len(run.progress.history):,} of {settings.sweeps:,}"
     if settings.procedure.cools and not settings.procedure.beam:
         rows["Schedule"] = f"{settings.schedule}, β₀/m = {settings.beta0:.4g}"
+    if settings.samples is not None:
+        rows["Samples"] = f"{settings.samples:,}"
     if run.progress.gamma0 is not None:
         rows["Γ₀"] = f"{run.progress.gamma0:.4g}"
     for name, partition in (("Started from", run.init), ("Pinned", run.fixed)):

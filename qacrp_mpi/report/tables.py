@@ -1,6 +1,6 @@
 """The rows of the report's tables. Names stay raw here; the template makes them text."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -69,6 +69,14 @@ def cluster_rows(structure: Structure, most: int) -> list[ClusterRow]:
             )
         )
     return rows
+
+
+def stabilities(structure: Structure, finest: Sequence[float]) -> list[float]:
+    """From those of level 0: for each cluster, the mean over its nodes."""
+    if not structure.level:
+        return list(finest)
+    by_node = np.asarray(finest)[structure.run.answer.clusters]
+    return (np.bincount(structure.clusters, by_node) / structure.sizes).tolist()
 
 
 def uncertain_rows(structure: Structure) -> list[NodeRow]:

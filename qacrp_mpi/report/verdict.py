@@ -1,10 +1,16 @@
 """Whether the search can be trusted to have settled, and what to do if not."""
 
+from qacrp_mpi.assessment.chains import chain_agreement
 from qacrp_mpi.assessment.replicas import BROAD, CLOSE, Consensus, is_starting
 from qacrp_mpi.data.run import Run
 
 
 def is_unsettled(run: Run, consensus: Consensus | None) -> bool:
+    if run.answer.samples is not None:
+        chains = chain_agreement(run)
+        return chains is not None and not chains.met and not _found_nothing(run)
+    if run.progress.rounds:  # the replicas have become chains, which are meant to differ
+        return False
     return consensus is not None and consensus.between_replicas < CLOSE and not _found_nothing(run)
 
 
@@ -14,6 +20,10 @@ def _found_nothing(run: Run) -> bool:
 
 def verdict(run: Run, consensus: Consensus | None) -> str:
     """One sentence on whether the search can be trusted to have settled."""
+    if run.answer.samples is not None:
+        return _of_chains(run)
+    if run.progress.rounds:
+        return "The samples have not been counted yet, so nothing checks this answer."
     if consensus is None:
         if run.settings.procedure.beam:
             return "Beam search makes one attempt, so nothing checks this answer."
@@ -42,6 +52,16 @@ def verdict(run: Run, consensus: Consensus | None) -> str:
     )
 
 
+def _of_chains(run: Run) -> str:
+    chains = chain_agreement(run)
+    if chains is None:
+        return "It takes two chains with two samples each to tell whether the chains have met."
+    return (
+        f"The chains have {'met' if chains.met else 'not met'}: the adjusted mutual information is "
+        f"{chains.within:z.2f} between samples of one chain, and {chains.between:z.2f} between those of two."
+    )
+
+
 def advice(run: Run, consensus: Consensus | None) -> list[str]:
     """What to try next, most useful first. Flags stand between backticks."""
     settings = run.settings
@@ -51,11 +71,15 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
         return []
     if _found_nothing(run):
         return []
-    checks = [
-        f"Run again with `--seed {settings.seed + 1}` and compare: trust the clusters that both runs find."
-    ]
+    compare = "and give both runs to `qacrp compare`: trust the clusters that both find."
     if settings.procedure.beam:
-        return ["Run `--method qa` and compare: trust the clusters that both runs find."]
+        return [f"Run `--method qa` too, {compare}"]
+    checks = [f"Run again with `--seed {settings.seed + 1}`, {compare}"]
+    if settings.samples is not None:
+        longer = f"Run longer chains, with `--sweeps {max(4 * settings.sweeps, 32)}`."
+        return [longer] * is_unsettled(run, consensus) + checks
+    if not settings.paper and settings.clusters is None:
+        checks.insert(0, "Add `--samples 200` to learn how sure each node and each cluster is.")
     if not is_unsettled(run, consensus):
         return checks
     steps = []

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
+from qacrp_mpi.answer.consensus import shares
 from scipy.sparse import csr_array
 
 from qacrp_mpi.data.features import Features
@@ -128,6 +129,15 @@ def two_triangles(**options):
     """Nodes 0 to 2 and 3 to 5, joined by the edge from 2 to 3."""
     edges = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5)]
     return make_run(edges, [0, 0, 0, 1, 1, 1], **options)
+
+
+def sampled(samples=None, **options):
+    """Two triangles with two chains. By default node 2 is across in a quarter of the samples."""
+    usual, across, alone = [0, 0, 0, 1, 1, 1], [1, 1, 0, 0, 0, 0], [0, 0, 0, 1, 1, 2]
+    samples = np.array(samples or [usual, usual, across, alone, alone, across, usual, usual], np.int32)
+    run = two_triangles(seatings=samples[-2:], samples=len(samples), gain=-9, **options)
+    probability = shares(samples, run.answer.clusters).toarray()[np.arange(6), run.answer.clusters]
+    return replace(run, answer=run.answer._replace(samples=samples, probability=probability))
 
 
 def planted(sizes, chances, *, directed=False, **options):

@@ -9,7 +9,7 @@ import pytest
 from qacrp_mpi.report import explorer
 from qacrp_mpi.report.page import render
 from qacrp_mpi.report.palette import colour
-from tests.report.runs import features_of, groups, make_run, ring_of_triangles, two_triangles
+from tests.report.runs import features_of, groups, make_run, ring_of_triangles, sampled, two_triangles
 
 playwright = pytest.importorskip("playwright.sync_api")
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
@@ -67,6 +67,10 @@ def many():
 
 def draft():
     return render(two_triangles(probability=[np.nan] * 6, finished=False, sweeps_done=0))
+
+
+def consensus():
+    return render(sampled(sweeps_done=0))
 
 
 def table():
@@ -282,6 +286,22 @@ def test_a_killed_run_claims_no_certainty(visit):
     assert texts(page, "#panel li") == ["2", "0", "1"]
     assert "no probabilities yet" in page.inner_text("#findings")
     assert "probability" not in page.inner_text("main")
+
+
+def test_samples_give_shares_stability_and_a_spread(visit):
+    page = visit(consensus)
+    search(page, "2")
+    assert facts(page) == {
+        "In": "cluster 0 3 nodes, community",
+        "Certainty": "75% of the samples",
+        "Or in": "cluster 1: 25%",
+    }
+    assert texts(page, ".clusters td.number")[1::3] == ["0.92", "0.85"]
+    assert page.is_visible("[data-figure=counts]")
+    text = page.inner_text("main")
+    assert "consensus of 8 samples from the posterior, of 2 to 3 clusters, most often 2 (75%)" in text
+    assert "The chains have met" in text
+    assert [words for words in ("evidence", "would rather", "as given") if words in text] == []
 
 
 def test_names_stay_text(visit):

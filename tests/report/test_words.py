@@ -10,7 +10,7 @@ from qacrp_mpi.report.findings import certainty, findings
 from qacrp_mpi.report.roles import profile_clusters
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.verdict import advice, verdict
-from tests.report.runs import make_run, planted, two_triangles
+from tests.report.runs import make_run, planted, sampled, two_triangles
 
 AT_ODDS = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 2, 2]]
 
@@ -64,6 +64,15 @@ def test_one_cluster_and_nodes_without_links_are_explained():
 def test_certainty_counts_only_nodes_with_links():
     run = make_run([(0, 1)], [0, 0, 0], probability=[1, 0.5, 0.2])
     assert certainty(measure(run)).startswith("1 node (50% of those with links) has a probability below 90%")
+
+
+def test_chains_are_judged_by_whether_they_met():
+    apart = judgement(sampled(AT_ODDS[:2] * 2))
+    assert "have not met: the adjusted mutual information is 1.00 between samples of one chain" in apart
+    assert "--sweeps 32" in apart
+    assert "--samples" not in apart
+    assert "It takes two chains" in judgement(sampled(AT_ODDS[:2]))
+    assert "--samples 200" in judgement(two_triangles())
 
 
 def test_agreement_is_adjusted_mutual_information():
