@@ -216,7 +216,7 @@ def test_the_docs_recipes_divide_a_cluster_and_leave_none_tiny(tmp_path, monkeyp
     result, parts, tidy = names["result"], names["parts"], names["tidy"]
     assert parts.n_clusters > 1
     assert set(parts.labels) == result.communities[0]
-    assert min(result.sizes) < 5 <= min(tidy.sizes)
+    assert min(result.sizes) < 10 <= min(tidy.sizes)
     assert tidy.labels.keys() == result.labels.keys()
 
 

@@ -21,6 +21,14 @@ _MODELS = {
         f"a set of nodes that link to the same places{_MAY_BE}",
         {"tau": "τ, smoothing of links"},
     ),
+    "communities": _Words(
+        "community model",
+        "a set of nodes that link to each other more than their degrees would suggest",
+        {
+            "inside_rate": "Links inside a cluster over chance: prior mean",
+            "inside_shape": "Links inside a cluster over chance: prior shape",
+        },
+    ),
     "blocks": _Words(
         "degree-corrected block model",
         f"a set of nodes that divide their links, few or many, among the clusters in the same way{_MAY_BE}",

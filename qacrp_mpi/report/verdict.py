@@ -71,7 +71,9 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
         return []
     if _found_nothing(run):
         return []
-    compare = "and give both runs to `qacrp compare`: trust the clusters that both find."
+    compare = (
+        "and trust the clusters that both runs find: `qacrp compare`, or `compare()` in Python, has them."
+    )
     if settings.procedure.beam:
         return [f"Run `--method qa` too, {compare}"]
     checks = [f"Run again with `--seed {settings.seed + 1}`, {compare}"]
