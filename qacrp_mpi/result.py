@@ -17,11 +17,14 @@ from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import Run
 from qacrp_mpi.options.keywords import with_keywords
 from qacrp_mpi.reading.label_order import Ordered, nodes_in_order
+from qacrp_mpi.run.caller import Caller
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
     from scipy.sparse import csr_array
+
+    from qacrp_mpi.run.links import Links
 
 
 class _MembershipBytes(bytes):
@@ -210,6 +213,23 @@ class Result:
                 "probability": self._in_order(self._probability).copy(),
             }
         )
+
+    def link_scores(self, pairs: Any) -> NDArray[np.float64]:
+        """A score for each (source, target) of your own nodes: the higher, the likelier a link."""
+        from qacrp_mpi.run.links import link_scores
+
+        with (caller := Caller(self._with_keywords)).attending():
+            return link_scores(self._run, pairs, caller)
+
+    def missing_links(self, n: int = 100) -> "Links":
+        """The `n` likeliest links that the network lacks, as a list of (source, target, score), best first.
+
+        Typed edges add the likeliest type. The list's `auc` says how well such scores find hidden edges.
+        """
+        from qacrp_mpi.run.links import missing_links
+
+        with (caller := Caller(self._with_keywords)).attending():
+            return missing_links(self._run, n, caller)
 
     def figures(self, level: int | None = None) -> dict[str, "Figure"]:
         """The report's pictures of this level or another, as new matplotlib figures, unknown to pyplot.

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from qacrp_mpi import InputError
+from qacrp_mpi import InputError, cluster, compare
 from qacrp_mpi.report.saving import page_path
 from qacrp_mpi.result import Result
 from tests.report.runs import features_of, groups, make_run, ring_of_triangles, sampled, two_triangles
@@ -33,7 +33,7 @@ def test_the_public_surface_is_what_was_promised(result):
         *("labels", "communities", "probabilities", "log_prob", "alpha", "tau", "block_matrix"),
         *("finished", "summary", "directory", "to_frame", "figures"),
         *("membership", "n_clusters", "sizes", "levels", "parameters", "report"),
-        *("at_level", "describe", "samples", "soft_membership"),
+        *("at_level", "describe", "samples", "soft_membership", "link_scores", "missing_links"),
     }
     assert (result.log_prob, result.alpha, result.tau, result.finished) == (-100, 1, 0.25, True)
     assert result.probabilities["c"] == 0.5
@@ -149,6 +149,7 @@ def test_a_level_is_a_result_of_its_own(tmp_path):
     assert (coarse.n_clusters, coarse.sizes, coarse.communities[1]) == (2, [9, 3], {0, 1, 2})
     assert coarse.block_matrix.tolist() == [[22, 2], [2, 6]]
     assert coarse.describe()["joins"].tolist() == [3, 1]
+    assert compare(coarse, whole.levels[1]).adjusted_mutual_information == 1
     assert coarse.at_level(0).labels == whole.labels
     assert len(coarse.figures()["sizes"].axes[0].patches) == 2
     assert repr(coarse) == "<Result: 2 clusters in 12 nodes at level 1>"
@@ -218,6 +219,19 @@ def test_the_docs_recipes_divide_a_cluster_and_leave_none_tiny(tmp_path, monkeyp
     assert set(parts.labels) == result.communities[0]
     assert min(result.sizes) < 10 <= min(tidy.sizes)
     assert tidy.labels.keys() == result.labels.keys()
+
+
+def test_links_are_asked_for_and_given_by_the_users_nodes():
+    graph = nx.compose(nx.complete_graph("zyxwvuts"), nx.complete_graph("abcdefgh"))
+    graph.remove_edge("a", "b")
+    result = cluster(graph, replicas=1, sweeps=1)
+    (*pair, score), *others = result.missing_links(3)
+    assert (sorted(pair), len(others)) == (["a", "b"], 2)
+    likely, unlikely = result.link_scores([("b", "a"), ("a", "z")])
+    assert likely == pytest.approx(score)
+    assert likely > unlikely
+    with pytest.raises(InputError, match="nobody"):
+        result.link_scores([("a", "nobody")])
 
 
 def test_a_report_replaces_a_report_but_no_other_file(result, tmp_path):

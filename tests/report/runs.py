@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import networkx as nx
 import numpy as np
-from qacrp_mpi.answer.consensus import shares
 from scipy.sparse import csr_array
 
+from qacrp_mpi.answer.consensus import shares
 from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph, Partition
 from qacrp_mpi.data.matrix import Matrix
