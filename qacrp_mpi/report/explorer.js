@@ -205,7 +205,7 @@ function tableScene() {
   const captions = [...membersByCluster()].slice(0, 60).flatMap(([cluster, members]) => {
     const drawn = members.map((node) => points[node]).filter(Boolean);
     const median = (axis) => drawn.map((point) => point[axis]).sort((a, b) => a - b)[drawn.length >> 1];
-    return drawn.length ? [[cluster, [median(0), median(1), 0]]] : [];
+    return drawn.length && (cluster < 16 || drawn.length >= 0.005 * nodes.length) ? [[cluster, [median(0), median(1), 0]]] : [];
   });
   const box = { left: -0.06, right: 1.4, top: -0.05, bottom: 1.04 };
   return { points, radii: nodes.map(() => radius), discs: new Map(), captions: new Map(captions), box };

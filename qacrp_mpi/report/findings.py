@@ -3,6 +3,7 @@
 from collections import Counter
 from typing import Any
 
+from qacrp_mpi.answer.pieces import evidence
 from qacrp_mpi.assessment.cohesion import modularity
 from qacrp_mpi.assessment.summary import link_noun, places_of_unlinked
 from qacrp_mpi.assessment.suspicions import data_noun
@@ -140,6 +141,8 @@ def _evidence(structure: Structure) -> str:
         search = f" The search {found} division that explains {data_noun(run)} better."
         return f"{opening}.{search * (run.settings.clusters is None)}"
     opening += f", which is {abs(gain):,.1f} {'below' if gain < 0 else 'above'} that of a single cluster"
+    if gain < LEAST_EVIDENCE <= evidence(run):
+        return f"{opening}. These clusters join clear pieces, which the model fits better than the wholes."
     if gain < 0:
         return f"{opening}: the model would rather leave all {structure.noun}s together."
     if gain < LEAST_EVIDENCE:

@@ -10,7 +10,7 @@ from qacrp_mpi.report.findings import certainty, findings
 from qacrp_mpi.report.roles import profile_clusters
 from qacrp_mpi.report.structure import measure
 from qacrp_mpi.report.verdict import advice, verdict
-from tests.report.runs import make_run, planted, sampled, two_triangles
+from tests.report.runs import features_of, make_run, planted, sampled, two_triangles
 
 AT_ODDS = [[0, 0, 0, 1, 1, 1], [0, 1, 0, 1, 0, 1], [0, 0, 1, 1, 2, 2]]
 
@@ -52,6 +52,17 @@ def test_a_given_number_is_set_beside_the_free_answer():
     text = opening(replace(run, answer=answer))
     assert "Left free, the search found 2 clusters, with a log p that is 10.0 higher." in text
     assert "no division" not in text
+
+
+def test_clusters_that_join_clear_pieces_are_not_called_chance():
+    run = make_run(
+        [], [0, 0, 0, 1, 1, 1], features=features_of(6, {"x": range(6)}), gain=-4, clusters_given=2
+    )
+    best = run.progress.best._replace(seating=np.array([0, 0, 1, 2, 2, 3], np.int32))
+    answer = run.answer._replace(free_clusters=4, free_log_prob=-20.0)
+    text = opening(replace(run, answer=answer, progress=replace(run.progress, best=best)))
+    assert "join clear pieces" in text
+    assert "would rather" not in text
 
 
 def test_one_cluster_and_nodes_without_links_are_explained():
