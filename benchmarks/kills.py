@@ -16,10 +16,11 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from qacrp_mpi.storage import runfile
-from tests.jobs import JOBS, write_inputs
+from tests import jobs
 from tests.processes import Started, launched, mpiexec, qacrp, run, signal_each, with_own_mounts
 from tests.runs import differing
 
+JOBS = jobs.JOBS | {"samples": ("edges.csv", "--model", "communities", "--samples", "12")}
 FLAGS = ("--replicas", 3, "--sweeps", 30, "--threads", 1, "--checkpoint-every", 0, "--resume")
 RANKS = (1, 1, 1, 1, 1, 1, 1, 1, 2, 3)  # each costs a start of Python, which is most of a small run
 EARLY = ("while starting", "in the search", "in the search", "inside HDF5", "in a checkpoint")
@@ -185,19 +186,24 @@ class Victim:
 
 
 def _unbroken(name: str, folder: Path) -> list[str]:
-    """Run the job into a directory of its name. Returns the phases that follow the start, in order."""
+    """Run the job into a directory of its name. Returns a phase of each kind that follows the start."""
     ended = run(sys.executable, "-c", _SIGNALS_IN_A_PHASE, "", 0, *JOBS[name], *FLAGS, "-o", name, cwd=folder)
     phases = re.findall(r"(?m)^phase: (.*)$", ended.expect(0).err)
-    return phases[phases.index("starting") + 1 :]
+    kinds = {_kind(phase): phase for phase in phases[phases.index("starting") + 1 :]}
+    return list(kinds.values())
+
+
+def _kind(phase: str) -> str:
+    return re.sub(r"\d+", "N", phase)
 
 
 def _in_each_phase(victim: Victim, phases: Sequence[str]) -> Iterator[str]:
     for phase in phases:
         victim.signal_in(phase, signal.SIGKILL)
-        yield f"kills while {phase}"
+        yield f"kills while {_kind(phase)}"
         if not phase.startswith("writing"):  # by then all is done
             victim.signal_in(phase, signal.SIGTERM)
-            yield f"stops while {phase}"
+            yield f"stops while {_kind(phase)}"
 
 
 def survive(
@@ -205,7 +211,7 @@ def survive(
 ) -> tuple[Counter[str], list[tuple[str, list[str]]]]:
     """How many faults there were of each kind, and each run's job with what differs from the unbroken one."""
     dice, faults, differences = random.Random(seed), Counter[str](), []
-    write_inputs(folder)
+    jobs.write_inputs(folder)
     share, done = min(-(-kills // len(names)), 14), 0
     for number, name in enumerate(itertools.cycle(names)):
         is_first = number < len(names)
