@@ -11,33 +11,27 @@ from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.labels import largest_first
 from qacrp_mpi.data.run import LEAST_EVIDENCE, Answer, Best
 from qacrp_mpi.search import starts, steps
-from qacrp_mpi.search.chain_starts import LEAST_SHARED, effective_tables
+from qacrp_mpi.search.chain_starts import LEAST_SHARED
 from qacrp_mpi.search.likeness import shared_information
 from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.spectrum import shows_groups, spectral_seating
+from qacrp_mpi.search.spectrum import shows_groups
 
 _COMPARED = 12  # samples
 _NEARLY_ALL = 0.9  # of the edges
 
 
-def spectral_start(graph: Graph, problem: Problem, searched: Ints) -> Ints | None:
-    """Only where the spectrum shows more groups than the search kept."""
-    if not shows_groups(graph):
-        return None
-    return spectral_seating(graph, problem.settings.seed, more_than=effective_tables(searched))
-
-
 def consensus(graph: Graph, problem: Problem, best: Best, samples: Ints) -> Best:
     """The vote, unless its groups may be chance.
 
-    Chains on noise draw from the prior, or keep groups that chance made. So where log p does not vouch for
-    groups, the samples must have them in common, and a network's spectrum must show some too.
+    Chains on noise draw from the prior, or keep groups that chance made. So unless log p vouches for groups,
+    the samples must have them in common; and in a network, the search or the spectrum must see some too.
     """
     undivided = steps.scored(problem, _joined(graph, best.seating))
+    is_divided = best.seating.max() > undivided.seating.max()
     has_groups = (
         problem.customers.pinned.any()
         or best.log_prob - undivided.log_prob >= LEAST_EVIDENCE
-        or (_are_alike(samples) and (not len(graph.source) or shows_groups(graph)))
+        or (_are_alike(samples) and (is_divided or not len(graph.source) or shows_groups(graph)))
     )
     return steps.scored(problem, starts.with_pins(voted(samples), problem.pins)) if has_groups else undivided
 

@@ -18,6 +18,8 @@ from qacrp_mpi.search.problem import Problem
 
 BURN_IN = 10  # rounds, the one that chooses a start among them
 
+Spectral = Callable[[Ints], list[Ints]]
+
 
 def is_over(progress: Progress, settings: Settings) -> bool:
     """Whether the ring has done all its work: the search, and any samples."""
@@ -32,10 +34,10 @@ class Sampler:
         self._problem, self._ring, self._threads, self._halt = problem, ring, threads, halt
         self._count, self._wanted = problem.settings.replicas, problem.settings.samples or 0
 
-    def run(self, progress: Progress, spectral: Callable[[Ints], Ints | None]) -> Iterator[Progress]:
+    def run(self, progress: Progress, spectral: Spectral) -> Iterator[Progress]:
         """Yield this rank's view after each round, and raise `Halted`, as `Annealer.run` does.
 
-        On rank 0, `spectral` gives the start that goes with the search's best seating, if there is one.
+        On rank 0, `spectral` gives the starts to try beside the search's best seating.
         """
         settings = self._problem.settings
         if is_over(progress, settings):
@@ -61,17 +63,17 @@ class Sampler:
         return room
 
     def _round(
-        self, progress: Progress, busy: int, runner: StepRunner, spectral: Callable[[Ints], Ints | None]
+        self, progress: Progress, busy: int, runner: StepRunner, spectral: Spectral
     ) -> list[Replica]:
         problem, searched = self._problem, progress.best.seating
         owned = [index for index in self._ring.owned(self._count) if index < busy]
         if progress.rounds:
             steps = [partial(chains.advance, problem, chain) for chain in progress.replicas[: len(owned)]]
         else:
-            found = self._ring.from_root(partial(unless_halted, self._halt, lambda: [spectral(searched)]))
+            found = self._ring.from_root(partial(unless_halted, self._halt, partial(spectral, searched)))
             if found is None:
                 raise Halted
-            steps = [partial(chain_starts.first_round, problem, index, searched, *found) for index in owned]
+            steps = [partial(chain_starts.first_round, problem, index, searched, found) for index in owned]
         return [*(outcome.replica for outcome in runner.do(steps)), *progress.replicas[len(owned) :]]
 
     def _keep(self, replicas: list[Replica], rows: Ints) -> None:

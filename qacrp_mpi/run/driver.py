@@ -109,7 +109,7 @@ class _Job:
     def _steps(self, annealer: Annealer, sampler: Sampler, progress: Progress) -> Iterator[Progress]:
         for progress in annealer.run(progress):  # noqa: B020
             yield progress
-        rounds = sampler.run(progress, lambda searched: self._root.spectral_start(searched))
+        rounds = sampler.run(progress, lambda searched: self._root.spectral_starts(searched))
         del progress
         yield from rounds
 

@@ -31,7 +31,9 @@ from qacrp_mpi.run import inputs
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.options import CheckedOptions
 from qacrp_mpi.run.warmup import Recipe, compile_kernels, recipe_for
+from qacrp_mpi.search.chain_starts import effective_tables
 from qacrp_mpi.search.problem import Problem
+from qacrp_mpi.search.spectrum import spectral_seatings
 from qacrp_mpi.storage.directory import RunDirectory
 from qacrp_mpi.storage.results import write_results
 from qacrp_mpi.storage.resuming import differences, same_groups
@@ -120,8 +122,9 @@ class RootRank:
         samples, self._samples = self._samples, None
         return samples
 
-    def spectral_start(self, searched: Ints) -> Ints | None:
-        return sampled.spectral_start(self._modelled.graph, self.problem, searched)
+    def spectral_starts(self, searched: Ints) -> list[Ints]:
+        """Only where the spectrum shows more groups than the search kept."""
+        return spectral_seatings(self._modelled.graph, self.problem.settings.seed, effective_tables(searched))
 
     def take(self, progress: Progress) -> None:
         """Make the run, with a draft of its answer, from the whole ring's progress. Its replicas are bare."""

@@ -10,12 +10,11 @@ from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.run import LEARNED_RANGE, Replica, Settings
 from qacrp_mpi.models.prior import Fit, Joint, log_prior
 from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.restaurant import Reach, Restaurant
+from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.split_merge import split_or_merge
 from qacrp_mpi.search.steps import Outcome
 
-# Every table is weighed while customers × tables is below the first, or that many times a sweep's work.
-_FEW_CHOICES, _CHOICES_PER_WORK = 2e6, 16
+_FEW_TABLES, _FEW_CHOICES = 64, 5e6  # tables; customers × tables
 _WINDOW = 4.0  # of a value's logarithm
 _MARGIN = 1.0  # of the same, beyond each end of the range; a model may mean something of its own by an end
 
@@ -28,9 +27,9 @@ def restaurant_of(problem: Problem, chain: Replica) -> Restaurant:
     return Restaurant(problem.customers, chain.seating, chain.alpha, chain.values, chain.random_state)
 
 
-def reach_of(restaurant: Restaurant) -> Reach:
-    choices = restaurant.customers.size * np.count_nonzero(restaurant.sizes)
-    return "all" if choices <= max(_FEW_CHOICES, _CHOICES_PER_WORK * restaurant.work) else "near"
+def is_exact(customers: int, tables: int) -> bool:
+    """Whether each customer weighs every table. If not, it weighs those that its data name, and a few more."""
+    return tables <= _FEW_TABLES or customers * tables <= _FEW_CHOICES
 
 
 def advance(problem: Problem, chain: Replica) -> Outcome:
@@ -38,7 +37,8 @@ def advance(problem: Problem, chain: Replica) -> Outcome:
     restaurant = restaurant_of(problem, chain)
     for _ in range(sweeps_per_round(problem.settings)):
         heed()
-        restaurant.sweep(1.0, restaurant.shuffled(restaurant.everyone), reach=reach_of(restaurant))
+        exact = is_exact(problem.customers.size, int(np.count_nonzero(restaurant.sizes)))
+        restaurant.sweep(1.0, restaurant.shuffled(restaurant.everyone), reach="all" if exact else "near")
         for _attempt in range(1 + math.isqrt(problem.customers.size) // 100):
             split_or_merge(restaurant)
     joint = restaurant.joint()

@@ -27,29 +27,35 @@ _MOST_FITTED = 50_000  # nodes that place the centres of k-means
 
 
 def shows_groups(graph: Graph, among: Bools | None = None) -> bool:
-    """Whether a second eigenvalue stands out. Chance alone carries one past 1, but seldom by N^−⅔."""
+    """Whether a second eigenvalue stands out."""
     matrix = _scaled_links(graph, among)
-    if matrix is None:
-        return False
-    linked = np.count_nonzero(np.diff(matrix.indptr))
-    return bool(_leading(matrix, 2)[0][1] > 1 + linked ** (-2 / 3))
+    return matrix is not None and bool(_leading(matrix, 2)[0][1] > _beyond_chance(matrix))
 
 
-def spectral_seating(graph: Graph, seed: int, more_than: float = 1.0) -> Ints | None:
-    """k-means on the eigenvectors that stand out, if they are `more_than` that many."""
+def spectral_seatings(graph: Graph, seed: int, more_than: float = 1.0) -> list[Ints]:
+    """k-means on the eigenvectors that stand out, and on all beyond 1; each if they are `more_than` that."""
     matrix = _scaled_links(graph, None) if more_than < MOST_GROUPS else None
     if matrix is None:
-        return None
+        return []
     values, vectors = _leading(matrix, MOST_GROUPS)
-    count = int(np.count_nonzero(values > 1))
-    if count <= max(more_than, 1):
-        return None
+    counts = sorted({int(np.count_nonzero(values > least)) for least in (_beyond_chance(matrix), 1.0)})
+    if counts[0] < 2:
+        return []
+    return [_by_means(vectors[:, :count], seed) for count in counts if count > more_than]
+
+
+def _beyond_chance(matrix: "csr_array") -> float:
+    """Chance alone may carry an eigenvalue past 1, but seldom by N^−⅔."""
+    return float(1 + np.count_nonzero(np.diff(matrix.indptr)) ** (-2 / 3))
+
+
+def _by_means(points: Floats, seed: int) -> Ints:
     from sklearn.cluster import KMeans
 
-    points, random = vectors[:, :count], np.random.default_rng(seed)
+    random = np.random.default_rng(seed)
     points = points / np.maximum(np.linalg.norm(points, axis=1, keepdims=True), 1e-12)
     with threadpool_limits(1):  # threads would add up in an order of their own
-        means = KMeans(count, n_init=4, random_state=int(random.integers(2**32)))
+        means = KMeans(points.shape[1], n_init=4, random_state=int(random.integers(2**32)))
         means.fit(points[random.permutation(len(points))[:_MOST_FITTED]])
         return means.predict(points).astype(np.int32)
 

@@ -5,7 +5,7 @@ import pytest
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.reading.graphs import read_graph
-from qacrp_mpi.search.spectrum import shows_groups, spectral_seating
+from qacrp_mpi.search.spectrum import shows_groups, spectral_seatings
 
 
 @pytest.mark.parametrize(("partners", "directed"), [([0, 1, 2], False), ([1, 0], False), ([1, 2, 0], True)])
@@ -15,8 +15,8 @@ def test_faint_groups_of_any_pattern_show(partners, directed):
         sizes, partners, edges=9000, noise=0.1 if directed else 0.55, directed=directed, seed=0
     )
     assert shows_groups(graph)
-    assert adjusted_mutual_information(spectral_seating(graph, 0), groups) > 0.3
-    assert spectral_seating(graph, 0, more_than=6) is None
+    assert adjusted_mutual_information(spectral_seatings(graph, 0)[0], groups) > 0.3
+    assert spectral_seatings(graph, 0, more_than=6) == []
     assert not shows_groups(graph, among=groups == 0)
 
 
@@ -31,9 +31,9 @@ def test_random_graphs_show_none(size):
 @pytest.mark.parametrize("graph", [nx.empty_graph(3), nx.path_graph(2), nx.complete_graph(300)])
 def test_graphs_with_nothing_to_show(graph):
     assert not shows_groups(read_graph(graph))
-    assert spectral_seating(read_graph(graph), 0) is None
+    assert spectral_seatings(read_graph(graph), 0) == []
 
 
 def test_the_same_seed_gives_the_same_seating():
     graph, _ = planted_graph([200] * 3, range(3), edges=3000, noise=0.5, directed=False, seed=0)
-    assert np.array_equal(spectral_seating(graph, 5), spectral_seating(graph, 5))
+    assert np.array_equal(spectral_seatings(graph, 5)[0], spectral_seatings(graph, 5)[0])
