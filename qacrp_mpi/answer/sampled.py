@@ -14,7 +14,7 @@ from qacrp_mpi.search import starts, steps
 from qacrp_mpi.search.chain_starts import LEAST_SHARED
 from qacrp_mpi.search.likeness import shared_information
 from qacrp_mpi.search.problem import Problem
-from qacrp_mpi.search.spectrum import shows_groups
+from qacrp_mpi.search.spectrum import has_surplus_triangles, shows_groups
 
 _COMPARED = 12  # samples
 _NEARLY_ALL = 0.9  # of the edges
@@ -24,14 +24,14 @@ def consensus(graph: Graph, problem: Problem, best: Best, samples: Ints) -> Best
     """The vote, unless its groups may be chance.
 
     Chains on noise draw from the prior, or keep groups that chance made. So unless log p vouches for groups,
-    the samples must have them in common; and in a network, the search or the spectrum must see some too.
+    the samples must have them in common; and in a network, something else must show groups too.
     """
     undivided = steps.scored(problem, _joined(graph, best.seating))
     is_divided = best.seating.max() > undivided.seating.max()
     has_groups = (
         problem.customers.pinned.any()
         or best.log_prob - undivided.log_prob >= LEAST_EVIDENCE
-        or (_are_alike(samples) and (is_divided or not len(graph.source) or shows_groups(graph)))
+        or (_are_alike(samples) and (is_divided or _may_have_groups(graph)))
     )
     return steps.scored(problem, starts.with_pins(voted(samples), problem.pins)) if has_groups else undivided
 
@@ -61,6 +61,10 @@ def _joined(graph: Graph, seating: Ints) -> Ints:
     ends, tables = (seating[graph.source], seating[graph.target]), int(seating.max()) + 1
     links = coo_array((np.ones(len(graph.source), np.bool_), ends), (tables, tables))
     return largest_first(connected_components(links, directed=False)[1].astype(np.int32)[seating])
+
+
+def _may_have_groups(graph: Graph) -> bool:
+    return not len(graph.source) or shows_groups(graph) or has_surplus_triangles(graph)
 
 
 def _are_alike(samples: Ints) -> bool:

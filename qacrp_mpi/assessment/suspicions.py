@@ -2,12 +2,14 @@
 
 import numpy as np
 
+from qacrp_mpi.answer.pieces import evidence
 from qacrp_mpi.assessment.chains import chain_agreement
 from qacrp_mpi.assessment.cohesion import with_stray_members
 from qacrp_mpi.assessment.replicas import APART, compare_replicas, without_data
 from qacrp_mpi.base.arrays import Longs
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.run import COMPARED_IN_SUMMARY, LEAST_EVIDENCE, Run
+from qacrp_mpi.search.chains import is_exact
 
 _MOST_CLUSTERS_PER_NODE = 0.5
 _TINY_ROWS, _TINY_SHARE = (
@@ -43,6 +45,20 @@ def suspicions(run: Run) -> list[str]:
 
 def advice(run: Run) -> list[str]:
     """On an answer that is sound, but perhaps not of the kind that was wanted."""
+    return _on_rough_samples(run) + _on_scattered_clusters(run)
+
+
+def _on_rough_samples(run: Run) -> list[str]:
+    samples = run.answer.samples
+    if samples is None or not len(run.graph.source) or is_exact(samples.shape[1], int(samples.max()) + 1):
+        return []
+    return [
+        "The samples are approximate: among so many nodes and clusters, a node weighs only the clusters that "
+        "its links point to and a few more, so the probabilities are too high."
+    ]
+
+
+def _on_scattered_clusters(run: Run) -> list[str]:
     if not (run.progress.finished and _may_want_communities(run)):
         return []
     sizes = np.bincount(run.answer.clusters[has_data := ~without_data(run)])
@@ -132,7 +148,7 @@ def _chains_apart(run: Run) -> str | None:
 
 
 def _little_evidence(run: Run) -> str | None:
-    gain = run.answer.log_prob - run.answer.one_cluster_log_prob
+    gain = evidence(run)
     if gain >= LEAST_EVIDENCE:
         return None
     steps = _search_steps(run)

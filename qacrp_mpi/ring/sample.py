@@ -62,9 +62,7 @@ class Sampler:
             room[: len(stored)] = stored
         return room
 
-    def _round(
-        self, progress: Progress, busy: int, runner: StepRunner, spectral: Spectral
-    ) -> list[Replica]:
+    def _round(self, progress: Progress, busy: int, runner: StepRunner, spectral: Spectral) -> list[Replica]:
         problem, searched = self._problem, progress.best.seating
         owned = [index for index in self._ring.owned(self._count) if index < busy]
         if progress.rounds:

@@ -23,12 +23,17 @@ def sweeps_per_round(settings: Settings) -> int:
     return max(settings.sweeps // 2, 1)
 
 
+def attempts_per_sweep(customers: int) -> int:
+    """At splits and merges. Their number must not depend on the seating."""
+    return 1 + math.isqrt(customers) // 100
+
+
 def restaurant_of(problem: Problem, chain: Replica) -> Restaurant:
     return Restaurant(problem.customers, chain.seating, chain.alpha, chain.values, chain.random_state)
 
 
 def is_exact(customers: int, tables: int) -> bool:
-    """Whether each customer weighs every table. If not, it weighs those that its data name, and a few more."""
+    """Whether each customer weighs every table, or only those that its data name and a few more."""
     return tables <= _FEW_TABLES or customers * tables <= _FEW_CHOICES
 
 
@@ -39,7 +44,7 @@ def advance(problem: Problem, chain: Replica) -> Outcome:
         heed()
         exact = is_exact(problem.customers.size, int(np.count_nonzero(restaurant.sizes)))
         restaurant.sweep(1.0, restaurant.shuffled(restaurant.everyone), reach="all" if exact else "near")
-        for _attempt in range(1 + math.isqrt(problem.customers.size) // 100):
+        for _attempt in range(attempts_per_sweep(problem.customers.size)):
             split_or_merge(restaurant)
     joint = restaurant.joint()
     fit = _drawn_values(problem, joint, chain, restaurant.random)

@@ -24,6 +24,7 @@ MOST_GROUPS = 32
 _DENSE_UP_TO = 200  # nodes
 _TOLERANCE = 3e-3
 _MOST_FITTED = 50_000  # nodes that place the centres of k-means
+_ROWS_AT_ONCE, _DEVIATIONS = 4096, 5
 
 
 def shows_groups(graph: Graph, among: Bools | None = None) -> bool:
@@ -44,6 +45,21 @@ def spectral_seatings(graph: Graph, seed: int, more_than: float = 1.0) -> list[I
     return [_by_means(vectors[:, :count], seed) for count in counts if count > more_than]
 
 
+def has_surplus_triangles(graph: Graph) -> bool:
+    """Many small groups may lift no one eigenvalue, yet close more triangles than the r⁶/6 of chance."""
+    from scipy.sparse import triu
+
+    links, degrees, branching = _links(graph, None)
+    order = np.argsort(degrees, kind="stable")  # a hub then has few links onward, and makes few paths
+    onward, found = triu(links[order][:, order], format="csr").astype(np.int32), 0
+    for first in range(0, len(order), _ROWS_AT_ONCE):
+        heed()
+        rows = onward[first : first + _ROWS_AT_ONCE]
+        found += int((rows @ onward).multiply(rows).sum())
+    by_chance = branching**3 / 6
+    return bool(found > by_chance + _DEVIATIONS * (by_chance**0.5 + 1))
+
+
 def _beyond_chance(matrix: "csr_array") -> float:
     """Chance alone may carry an eigenvalue past 1, but seldom by N^−⅔."""
     return float(1 + np.count_nonzero(np.diff(matrix.indptr)) ** (-2 / 3))
@@ -60,9 +76,9 @@ def _by_means(points: Floats, seed: int) -> Ints:
         return means.predict(points).astype(np.int32)
 
 
-def _scaled_links(graph: Graph, among: Bools | None) -> "csr_array | None":
-    """None if the links branch too little to tell anything."""
-    from scipy.sparse import csr_array, diags_array
+def _links(graph: Graph, among: Bools | None) -> tuple["csr_array", Floats, float]:
+    """A, the degrees and r²."""
+    from scipy.sparse import csr_array
 
     size, kept = len(graph.nodes), graph.source != graph.target
     if among is not None:
@@ -71,7 +87,14 @@ def _scaled_links(graph: Graph, among: Bools | None) -> "csr_array | None":
     links = csr_array((np.ones(len(ends[0]), np.bool_), ends), (size, size))
     links = links + links.T
     degrees = np.diff(links.indptr).astype(np.float64)
-    branching = np.square(degrees).sum() / max(degrees.sum(), 1) - 1
+    return links, degrees, float(degrees @ (degrees - 1) / max(degrees.sum(), 1))
+
+
+def _scaled_links(graph: Graph, among: Bools | None) -> "csr_array | None":
+    """None if the links branch too little to tell anything."""
+    from scipy.sparse import csr_array, diags_array
+
+    links, degrees, branching = _links(graph, among)
     if branching <= 1:
         return None
     scales = diags_array(branching**0.25 / np.sqrt(degrees + branching - 1))

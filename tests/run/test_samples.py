@@ -12,12 +12,14 @@ from qacrp_mpi.answer.consensus import soft_membership
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.assessment.summary import describe, summarise
 from qacrp_mpi.data.planted import planted_graph
+from qacrp_mpi.data.run import LEAST_EVIDENCE
 from qacrp_mpi.models.registry import MODELS
 from qacrp_mpi.options import checked
 from qacrp_mpi.ring import threads
 from qacrp_mpi.ring.exchange import Ring
 from qacrp_mpi.run.driver import run_job
 from qacrp_mpi.run.observer import Observer
+from qacrp_mpi.search import chains
 from qacrp_mpi.storage.directory import load_run
 from tests.processes import qacrp
 from tests.runs import differing, summary
@@ -89,6 +91,28 @@ def test_chains_that_have_not_met_are_told(graph_file):
     samples[1::2] = run.answer.clusters // 3  # one chain has its five clusters joined into two
     (warning,) = summarise(replace(run, answer=run.answer._replace(samples=samples)))["warnings"]
     assert "have not met" in warning
+
+
+def test_samples_that_are_approximate_say_so(graph_file, monkeypatch):
+    assert not any("approximate" in text for text in summarise(run_of(graph_file, **SMALL))["advice"])
+    monkeypatch.setattr(chains, "_FEW_TABLES", 2)
+    monkeypatch.setattr(chains, "_FEW_CHOICES", 0)
+    assert "approximate" in summarise(run_of(graph_file, **SMALL))["advice"][0]
+
+
+def test_groups_of_a_small_network_that_search_and_samples_both_see_are_kept():
+    run = run_of(nx.barbell_graph(5, 0), model="communities", samples=20)
+    assert run.answer.log_prob - run.answer.one_cluster_log_prob < LEAST_EVIDENCE
+    assert run.answer.clusters.tolist() == [0] * 5 + [1] * 5
+
+
+def test_many_faint_groups_are_found_from_a_fine_start():
+    graph, groups = planted_graph([25] * 40, range(40), edges=10_000, noise=0.79, directed=False, seed=0)
+    run = run_of(graph, model="communities", samples=30)
+    found = [
+        adjusted_mutual_information(each, groups) for each in (run.progress.best.seating, run.answer.clusters)
+    ]
+    assert found[0] < 0.1 < 0.3 < found[1]
 
 
 def test_pinned_groups_hold_in_every_sample(graph_file):

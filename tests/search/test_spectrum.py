@@ -5,7 +5,7 @@ import pytest
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.reading.graphs import read_graph
-from qacrp_mpi.search.spectrum import shows_groups, spectral_seatings
+from qacrp_mpi.search.spectrum import has_surplus_triangles, shows_groups, spectral_seatings
 
 
 @pytest.mark.parametrize(("partners", "directed"), [([0, 1, 2], False), ([1, 0], False), ([1, 2, 0], True)])
@@ -25,7 +25,15 @@ def test_random_graphs_show_none(size):
     for seed in range(3):
         uniform = [nx.gnm_random_graph(size, size * degree // 2, seed) for degree in (1, 2, 4, 20)]
         attached = [nx.barabasi_albert_graph(size, links, seed) for links in (1, 2, 8)]
-        assert not any(shows_groups(read_graph(graph)) for graph in uniform + attached)
+        for graph in map(read_graph, uniform + attached):
+            assert not shows_groups(graph)
+            assert not has_surplus_triangles(graph)
+
+
+def test_many_small_groups_show_in_triangles_alone():
+    graph, _ = planted_graph([25] * 40, range(40), edges=10_000, noise=0.79, directed=False, seed=0)
+    assert has_surplus_triangles(graph)
+    assert not shows_groups(graph)
 
 
 @pytest.mark.parametrize("graph", [nx.empty_graph(3), nx.path_graph(2), nx.complete_graph(300)])
