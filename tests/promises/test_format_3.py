@@ -50,7 +50,7 @@ def test_format_2_becomes_a_run_without_samples(stage, tmp_path):
     assert (run.progress.searched, run.progress.rounds) == (stage == "finished", 0)
     assert run.settings.samples is run.progress.samples is run.answer.samples is None
     options = json.loads((INPUTS / f"levels-{stage}.json").read_text())["options"]
-    with pytest.raises(qacrp_mpi.InputError, match="--samples was not given, and is now 5"):
+    with pytest.raises(qacrp_mpi.InputError, match="samples was not given, and is now 5"):
         qacrp_mpi.cluster(
             **options | {"graph": INPUTS / "graph.csv"}, samples=5, output=tmp_path, resume=True
         )
