@@ -24,8 +24,9 @@ class EdgeKeys:
         return keys
 
     def ends(self, keys: Longs) -> tuple[Ints, Ints]:
-        source = (keys >> (self._node_bits + self._type_bits)).astype(np.int32)
-        target = (keys >> self._type_bits if self._type_bits else keys).astype(np.int32)
+        source, target = np.empty(len(keys), np.int32), np.empty(len(keys), np.int32)
+        np.right_shift(keys, self._node_bits + self._type_bits, out=source, casting="unsafe")
+        np.right_shift(keys, self._type_bits, out=target, casting="unsafe")
         target &= (1 << self._node_bits) - 1
         return source, target
 

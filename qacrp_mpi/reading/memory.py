@@ -1,7 +1,22 @@
-"""Give back the memory that reading a large file took, so that the search can have it."""
+"""Memory while a large file is read, and afterwards, when the search needs it."""
 
 import ctypes
+import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """While millions of rows are made, the search for cycles among them takes most of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def release_unused_memory() -> None:

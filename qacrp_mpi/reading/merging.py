@@ -1,6 +1,5 @@
 """Turn a listing into a graph: order the nodes, settle direction, merge repeats, and say what was done."""
 
-import re
 from collections.abc import Iterable
 
 import numpy as np
@@ -12,18 +11,14 @@ from qacrp_mpi.reading.edge_keys import EdgeKeys, merge
 from qacrp_mpi.reading.limits import check_size
 from qacrp_mpi.reading.listing import TWO_SIDED, Listing, Request
 from qacrp_mpi.reading.lookalikes import remark_on_lookalikes
-from qacrp_mpi.reading.messages import OR_FEATURES, Unreadable, as_argument, quoted, some_of
+from qacrp_mpi.reading.messages import Unreadable, as_argument, quoted, some_of
 from qacrp_mpi.reading.node_names import name_nodes
 from qacrp_mpi.reading.ordering import sort_nodes
-from qacrp_mpi.reading.tables.counts import MANY_EDGES
-
-_FRACTION = re.compile(r"[-+]?\d*[.,]\d*[1-9]\d*(?:[eE][-+]?\d+)?")
 
 
 def build_graph(listing: Listing, request: Request, name: str) -> Graph:
-    """The listing is used up: its remarks and cautions grow, and its nodes may be renamed."""
+    """The listing is used up: its remarks and cautions grow, and its nodes may be renamed and renumbered."""
     _check(listing, request)
-    _doubt_measurements(listing, request)
     directed = bool(listing.directed if request.directed is None else request.directed)
     name_nodes(listing, request)
     nodes, position = sort_nodes(listing.nodes)
@@ -32,7 +27,9 @@ def build_graph(listing: Listing, request: Request, name: str) -> Graph:
     relation, relations = _sorted_relations(listing, request)
     listing.cautions += remark_on_lookalikes(relations, "names", "edge types")
     coding = EdgeKeys(len(nodes), len(relations))
-    keys = coding.pack(position[listing.source], position[listing.target], relation)
+    if (position[1:] < position[:-1]).any():
+        listing.source, listing.target = position[listing.source], position[listing.target]
+    keys = coding.pack(listing.source, listing.target, relation)
     keys, weight = _links(keys, coding, listing, request, directed)
     keys, weight = _merge_repeats(keys, weight, coding, listing, request, directed)
     _mention_unused(listing, request)
@@ -66,20 +63,6 @@ def _check(listing: Listing, request: Request) -> None:
         offered = listing.edge_attributes or list(filter(None, [listing.relation_name]))
         advice = f"give --relation one of {some_of(offered)}" if offered else "leave out --relation"
         raise Unreadable(f"has no edge types under {quoted(request.relation)}; {advice}")
-
-
-def _doubt_measurements(listing: Listing, request: Request) -> None:
-    """Ids such as 14.372 are measurements, unless they are text that recurs, as arXiv's do."""
-    sample, edges = listing.nodes[:: 1 + len(listing.nodes) // 100], len(listing.source)
-    fractions = [node for node in sample if _FRACTION.fullmatch(str(node))]
-    if 2 * len(fractions) <= len(sample) or listing.ordered or request.format or request.columns.ends:
-        return
-    doubt = (
-        f"ids such as {quoted(fractions[0])} look like measurements; {OR_FEATURES}, or else --format edges"
-    )
-    if edges >= MANY_EDGES and (len(listing.nodes) > 1.2 * edges or isinstance(fractions[0], float)):
-        raise Unreadable(doubt)
-    listing.cautions.append(doubt)
 
 
 def _sorted_relations(listing: Listing, request: Request) -> tuple[Ints | None, tuple[str, ...]]:

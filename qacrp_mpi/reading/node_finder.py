@@ -38,7 +38,7 @@ class NodeFinder:
                 return self._by_node[node]
         except TypeError:
             raise Unreadable(f"{quoted(node)} cannot be a node, as it is not hashable", place) from None
-        index = self.by_spelling(stable_text(node))
+        index = self.by_spelling(node if type(node) is str else stable_text(node))
         if index == _SHARED_TEXT:
             reason = f"several nodes are written {quoted(node)}; pass a mapping from the nodes themselves"
             raise Unreadable(reason, place)

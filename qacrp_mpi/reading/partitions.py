@@ -11,6 +11,7 @@ from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.graph import Graph, Partition
 from qacrp_mpi.reading.files.decoding import check_encoding
 from qacrp_mpi.reading.label_order import are_numbered, labels_by_node
+from qacrp_mpi.reading.memory import without_collection
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
 from qacrp_mpi.reading.node_finder import NodeFinder
 from qacrp_mpi.reading.objects.values import is_instance_of, is_missing, plain_value
@@ -21,6 +22,7 @@ from qacrp_mpi.reading.tables.groups import Grouping, Membership, read_group_fil
 Role = Literal["score", "init", "fixed", "truth"]
 
 
+@without_collection()
 def read_partition(
     source: Any, graph: Graph, *, role: Role, encoding: str | None = None
 ) -> tuple[Partition, tuple[str, ...]]:
@@ -115,7 +117,7 @@ def _match(
     for membership in grouping.memberships:
         node, group, place = membership
         index = finder.find(node, place, by_text_only)
-        label = None if is_missing(group) else _group_name(group, place)
+        label = group if type(group) is str else None if is_missing(group) else _group_name(group, place)
         if index is None:
             unknown.append(membership)
         elif label is not None:

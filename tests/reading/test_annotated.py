@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import scipy.sparse
 
-from qacrp_mpi import InputError
+from qacrp_mpi import InputError, cluster
 from qacrp_mpi.reading.features.read import read_features
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.reading.label_order import keyed_by_node, nodes_in_order
@@ -106,3 +106,11 @@ def test_a_partition_may_be_a_node_attribute(give):
         assert keyed_by_node("kind.csv", **given) == "kind.csv"
         with pytest.raises(InputError, match=r"'knid', only .*'kind'"):
             keyed_by_node("knid", **given)
+
+
+@pytest.mark.filterwarnings("ignore::qacrp_mpi.ClusteringWarning")
+def test_attributes_reach_a_run():
+    network = nx.barbell_graph(5, 0)
+    nx.set_node_attributes(network, {node: node // 5 for node in network}, "side")
+    result = cluster(network, truth="side", fixed="side", replicas=2, threads=1)
+    assert result.summary["adjusted_mutual_information"] == pytest.approx(1)

@@ -181,3 +181,8 @@ def test_every_id_survives_clusters_csv(tmp_path, spell):
 def test_a_word_among_numbered_groups_is_pointed_out(tmp_path):
     _, notes = read_partition(write(tmp_path, "a,0\nb,0\nc,1\né,NA\n"), LETTERS, role="score")
     assert "'NA' is taken as a group" in notes[0]
+
+
+def test_a_column_of_nodes_alone_is_not_taken_for_their_groups(tmp_path):
+    with pytest.raises(InputError, match="expected a node and its group"):
+        read_partition(write(tmp_path, "node\n0\n1\n2\n3\n"), NUMBERS, role="truth")

@@ -127,7 +127,7 @@ def _tidy_numbers(columns: list[Column], row_of_node: Ints, remarks: Remarks) ->
     """The names of those that say something new, and a row of values for each."""
     if not columns:
         return [], np.empty((0, len(row_of_node)))
-    values = np.array([column.cells for column in columns])[:, row_of_node]
+    values = np.array([column.cells for column in columns]).take(row_of_node, axis=1)
     values[:, row_of_node < 0] = np.nan
     varies = np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1)
     for column in compress(columns, ~varies):

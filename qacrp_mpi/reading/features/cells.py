@@ -29,7 +29,7 @@ _OTHER_DATE = (
     rf"|(?:\d\d?[- /]?{_MONTH}|{_MONTH} \d\d?),?[- /]?(?:\d\d)?\d\d)(?:[ :]\d\d?:\d\d.*)?"
 )
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))? ?(?i:([ap])\.?m\.?)?")
-_UNIT = re.compile(r"[^a-zA-Z]*\d ?([a-zA-Z°µμ][a-zA-Z°/ ²³]{0,11})")
+_UNIT = re.compile(r"[^a-zA-Z]*\d\s?([a-zA-Z°µμ][a-zA-Z°/ ²³]{0,11})")
 _ACCOUNTANTS_MINUS = r"^\(([^()]*\d)\)$|^([\d.,]*\d)-$"
 _TRUTH = r"(?i)true|false"
 _FEW_STRAYS = 0.1
@@ -182,7 +182,8 @@ def _batches(columns: list[Column]) -> Iterator[list[Column]]:
 
 
 def _joined(columns: list[Column]) -> Any:
-    return pa.concat_arrays([as_text(column.cells) for column in columns])
+    texts = [as_text(column.cells) for column in columns]
+    return pa.concat_arrays(texts) if len(texts) > 1 else texts[0]
 
 
 def _are_plain_words(texts: Any, kind: str | None) -> bool:
@@ -194,9 +195,9 @@ def without_unit(texts: Any) -> tuple[Any, str]:
     """The texts without the unit that all of them end in, and that unit; as they are if there is none."""
     filled = take(texts, np.flatnonzero(~matches(texts, NO_NUMBER)))
     found = _UNIT.fullmatch(filled[0].as_py()) if len(filled) else None
-    if not found or not matches(filled, f"(?:{NUMBER}) ?{found[1]}").all():
+    if not found or not matches(filled, rf"(?:{NUMBER})\pZ?{found[1]}").all():
         return texts, ""
-    return pc.replace_substring_regex(texts, rf"(\d) ?{found[1]}$", r"\1"), found[1]
+    return pc.replace_substring_regex(texts, rf"(\d)\pZ?{found[1]}$", r"\1"), found[1]
 
 
 def _hours(texts: list[str]) -> list[float]:

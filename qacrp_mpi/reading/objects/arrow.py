@@ -25,7 +25,9 @@ def list_arrow(source: Any, request: Request) -> Listing:
         table = pa.table(source.lazy().collect().to_arrow() if is_polars else source)
 
         def read(names: list[str], _: int | None = None) -> Any:
-            return table.select([at for at, name in enumerate(table.column_names) if name in names])
+            return table.select(
+                [at for name in dict.fromkeys(names) for at in table.schema.get_all_field_indices(name)]
+            )
 
         return _list_table(table, read, "a polars frame" if is_polars else "an Arrow table", request)
 
@@ -79,7 +81,8 @@ def _list_table(table: Any, read: Callable[..., Any], kind: str, request: Reques
             return np.array(span if source is None else span[:SAMPLE_ROWS])
         source = read([names[at]]) if source is None else source
         places = source.schema.get_all_field_indices(names[at])
-        return arrow_values(source.column(places[names[:at].count(names[at])])) if places else []
+        twin = names[:at].count(names[at]) if len(places) > 1 else 0
+        return arrow_values(source.column(places[twin])) if places else []
 
     tops = [[value for value in as_list(column(at, top)) if value is not None] for at in range(len(names))]
     return list_edge_frame(EdgeFrame(kind, names, tops, column), request)

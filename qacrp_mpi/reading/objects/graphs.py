@@ -19,6 +19,7 @@ from qacrp_mpi.reading.objects.sparse import list_dense, list_sparse
 from qacrp_mpi.reading.objects.values import is_arrow_table, is_instance_of, is_sparse
 from qacrp_mpi.reading.tables.columns import name_or_number
 from qacrp_mpi.reading.tables.ends import is_triple
+from qacrp_mpi.reading.tables.finishing import doubt_measurements
 from qacrp_mpi.reading.tables.names import position_of
 
 
@@ -140,6 +141,7 @@ def _list_columns(kind: str, columns: Sequence[Any], request: Request) -> Listin
     untyped = [number for number in (1, 2, 3) if number - 1 != relation]
     source, target = (position_of(end, (), width, None) for end in asked.ends or untyped[:2])
     listing = list_ends(kind, columns[source], columns[target], request)
+    doubt_measurements(listing, (), width, request)
     if relation is not None:
         attach_relation(listing, columns[relation], str(relation + 1), request)
     weight = next((index for index in range(max(source, target) + 1, width) if index != relation), None)

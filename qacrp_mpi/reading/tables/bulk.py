@@ -61,7 +61,7 @@ class BulkReader:
             is_id = np.zeros(ends.max(initial=0) + 1, dtype=bool)
             is_id[ends] = True
             places = np.cumsum(is_id, dtype=np.int32) - np.int32(1)
-            for start in range(0, len(ends), _STEP):
+            for start in () if is_id.all() else range(0, len(ends), _STEP):
                 ends[start : start + _STEP] = places.take(ends[start : start + _STEP])
             return list(map(str, np.flatnonzero(is_id).tolist())), ends.reshape(2, -1)
         text = pa.string() if sum(piece.nbytes for piece in pieces) < 1 << 30 else pa.large_string()

@@ -87,9 +87,9 @@ def _read_rows(rows: list[Row], ids: NodeFinder, is_ours: bool) -> Grouping:
 
 
 def _holds_data(row: Row, ids: NodeFinder, initials: set[str]) -> bool:
-    if not any(cell.strip(PADDING) for cell in row.cells):
+    if not "".join(row.cells).strip(PADDING):
         return False
-    if not row.is_marked or row.cells[0] in ids:
+    if row.text[:1].isalnum() or not row.is_marked or row.cells[0] in ids:
         return True
     is_one_of_many = row.filled > 1 and not row.is_plain_comment
     return is_one_of_many and row.text[0] in initials
@@ -105,7 +105,7 @@ def _is_list_of_members(rows: list[Row], ids: NodeFinder) -> bool:
 
 
 def _one_label_a_line(rows: list[Row], ids: NodeFinder) -> Grouping:
-    if rows and len(rows) == len(ids) + 1 and not is_number(rows[0].text):
+    if rows and len(rows) == len(ids) + 1 and not is_number(rows[0].text) and not is_node_name(rows[0].text):
         rows = rows[1:]
     first = 0 if "0" in ids else 1
     if len(rows) != len(ids) or not all(str(first + index) in ids for index in range(len(ids))):
@@ -154,7 +154,7 @@ def _names_and_width(header: Row | None, body: list[Row]) -> tuple[list[str], in
 
 def _check_rows(body: list[Row], last_needed: int, width: int) -> None:
     for row in body:
-        if len(row.cells) <= last_needed or any(cell.strip(PADDING) for cell in row.cells[width:]):
+        if len(row.cells) <= last_needed or "".join(row.cells[width:]).strip(PADDING):
             reason = f"expected a node and its group, not {quoted(row.text)}"
             raise Unreadable(f"{reason}; quote cells that hold the separator", row.line)
 

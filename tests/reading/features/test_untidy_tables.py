@@ -69,6 +69,7 @@ def test_stacked_frames_keep_every_row(read):
     ("spell", "value"),
     [
         ("{} kg".format, float),
+        ("{}\u00a0kg".format, float),
         ("{}.5°C".format, lambda n: n + 0.5),
         ("1,{:03} km/h".format, lambda n: 1000 + n),
         ("07:{:02}".format, lambda n: 7 + n / 60),
@@ -216,6 +217,7 @@ def test_a_table_in_the_graphs_place_is_pointed_to_features(form, width, tmp_pat
     assert "--features" in said
 
 
-def test_ids_may_be_fractions_if_the_user_says_so():
-    graph = read_graph(NUMBERS.to_numpy()[:, :2], format="edges")
-    assert (len(graph.source), graph.cautions) == (ROWS, ())
+def test_ids_may_be_fractions_if_the_user_or_the_header_says_so():
+    pairs = NUMBERS.to_numpy()[:, :2]
+    for graph in (read_graph(pairs, format="edges"), read_graph(pd.DataFrame(pairs, columns=["from", "to"]))):
+        assert (len(graph.source), graph.cautions) == (ROWS, ())
