@@ -1,5 +1,6 @@
 """The files that examples in the docs may name. All describe the same 24 nodes in three groups."""
 
+import anndata
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -25,3 +26,6 @@ def write_stock_files(folder):
     named = nx.Graph(list(graph.edges))
     nx.set_node_attributes(named, {node: f"Person {node}" for node in named}, "name")
     nx.write_graphml(named, folder / "network.graphml")
+    cells = anndata.AnnData(obs=pd.DataFrame({"cell_type": table.town.to_numpy()}, index=list(graph)))
+    cells.obsp["connectivities"] = nx.to_scipy_sparse_array(graph, dtype=float) / 2
+    cells.write_h5ad(folder / "cells.h5ad")

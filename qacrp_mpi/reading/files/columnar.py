@@ -58,11 +58,14 @@ class ColumnarFile:
         file, size = self._file, 0
         leaves = [at for at, path in enumerate(file.reader.column_paths) if path[0] in names]
         for group in range(file.num_row_groups):
+            about = file.metadata.row_group(group)
             for at in leaves:
-                chunk, width = file.metadata.row_group(group).column(at), file.schema.column(at).length
+                chunk, width = about.column(at), file.schema.column(at).length
                 size += max(chunk.total_uncompressed_size, chunk.num_values * max(width, _CELL_BYTES))
             check_unpacked(size, len(self._data))
-            yield from file.iter_batches(rows or self.num_rows, [group], list(names), use_threads=False)
+            yield from file.iter_batches(
+                rows or max(1, about.num_rows), [group], list(names), use_threads=False
+            )
 
     def _open_arrow(self) -> tuple[Any, int]:
         # pyarrow does not tell a buffer's unpacked size, but it stands in the word before the packed bytes.

@@ -192,7 +192,9 @@ def _split_at_separator(piece: bytes, separator: str) -> list[Any]:
         _AS_TEXT,
     )
     _require(table.num_columns <= _MOST_COLUMNS and table.num_rows > 0)
-    columns = [column.combine_chunks() for column in table.columns]
+    columns = [
+        column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns
+    ]
     is_bare = has_quotes or (piece.isascii() and _padding_in(piece) <= {separator})
     return columns if is_bare else [pc.utf8_trim(column, PADDING) for column in columns]
 
