@@ -97,7 +97,7 @@ def test_score_gives_the_same_numbers(options, log_prob):
 
 def test_every_attribute_of_a_result(tmp_path, caplog):
     caplog.set_level(logging.INFO, "qacrp_mpi")
-    result = cluster(GRAPH, weights="auto", quiet=True, **QUICK)
+    result = cluster(GRAPH, weights="auto", clusters=6, quiet=True, **QUICK)
     assert "90 nodes" not in caplog.text
     assert (result.n_clusters, result.sizes) == (6, [15] * 6)
     assert result.membership.tolist() == list(result.labels.values())
