@@ -9,14 +9,15 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from unittest import mock
 
+import networkx as nx
 import numpy as np
 
 import qacrp_mpi
 from benchmarks.commands import print_table
 from benchmarks.networks import Network, real
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.search import plan, trials
-from qacrp_mpi.search.choice import GREEDY
+from qacrp_mpi.reading.graphs import read_graph
+from qacrp_mpi.search import plan
 
 TAUS = {
     "netscience": 0.1,
@@ -42,8 +43,6 @@ VARIANTS = {
     "no f term": Variant({"gamma0": 1e9}, {}),
     "the next replica as partner": Variant({}, {"schedules.partner_distance": lambda *_: 1}),
     "no contact (`--method sa`)": Variant({"method": "sa"}, {}),
-    "no heat for blocks": Variant({}, {"moves._HOT": (GREEDY, GREEDY)}),
-    "no fine blocks": Variant({}, {"plan._FINE_SHARE": 0.0}),
     "no splits": Variant({}, {"splits.try_splits": _nothing}),
     "no grafts": Variant({}, {"grafts.try_grafts": _nothing}),
 }
@@ -56,21 +55,12 @@ def _with_plans(**changes: Any) -> dict[str, Any]:
     }
 
 
-_NO_SHAKES = {"steps._SHAKES": (1.0,)}
 HEURISTICS = {
     "the default": {},
+    "no shakes": {"steps._SHAKES": (1.0,)},
     "no heat": _with_plans(hot=False),
     "no fine blocks": _with_plans(fine_share=0.0),
     "no plan for a lone replica": {"steps.lone_plan": plan.partnered_plan},
-    "no shakes": _NO_SHAKES,
-    "no trial is hopeless": {
-        "splits.is_hopeless": lambda *_: False,
-        # A kernel cannot be replaced, but with endless evidence it never gives up.
-        "restaurant.empty_notes": lambda ties, work, evidence: trials.empty_notes(
-            ties, work, evidence + np.inf
-        ),
-    },
-    "no heat, fine blocks or shakes": _with_plans(hot=False, fine_share=0.0) | _NO_SHAKES,
 }
 
 
@@ -117,6 +107,9 @@ def heuristics(folder: Path) -> None:
             yield f"{change.mean():+z.0f} ± {change.std(ddof=1) / seeds**0.5:.0f} ({ratio:.2f})"
 
     networks = [real(folder, stem) for stem in ("netscience", "citeseer", "lastfm-asia")]
+    cliques = nx.ring_of_cliques(200, 6)
+    cliques.add_edges_from((1200, node) for node in range(1200))
+    networks.append(Network("a ring of cliques with a hub", read_graph(cliques), None))
     _run(networks[0], 0)  # loads the kernels
     for replicas, seeds in ((1, 16), (16, 4)):
         columns = [list(column(network, replicas, seeds)) for network in networks]

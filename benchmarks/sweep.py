@@ -2,7 +2,6 @@
 
 import argparse
 import math
-import re
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,7 +17,6 @@ from qacrp_mpi.data.labels import renumbered
 from qacrp_mpi.data.matrix import Matrix, count_matrix
 from qacrp_mpi.models.mixture.likelihood import Mixture
 from qacrp_mpi.search import schedules, starts
-from qacrp_mpi.search import sweep as kernels
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.problem import customers_of
 from qacrp_mpi.search.restaurant import Restaurant
@@ -119,14 +117,6 @@ def sweep_seconds(matrix: Matrix) -> Floats:
     return np.mean(seconds, axis=0)
 
 
-def vector_additions() -> list[str]:
-    """The packed additions in the sweep's machine code. Only code compiled anew can be inspected."""
-    cached = kernels.sweep
-    fresh = numba.jit(**cached.targetoptions)(cached.py_func)
-    fresh.compile(cached.signatures[0])
-    return re.findall(r"v?addpd\s.*|fadd\s+v\d+\.2d.*", fresh.inspect_asm(cached.signatures[0]))
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="of real networks")
@@ -148,8 +138,6 @@ def main() -> None:
         ["Network", "Textbook, ms", "Ours, ms", "Ratio", "ns per link", "Coupling", "Counts rebuilt, ms"],
         rows,
     )
-    additions = vector_additions()
-    print(f"\n{len(additions)} packed additions in the sweep's machine code:", *additions[:4], sep="\n  ")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
+from numba.core.caching import _cache_log
 from numba.core.serialize import dumps
 
 from qacrp_mpi.base.errors import OutputError
@@ -29,6 +30,7 @@ class KernelFiles:
 
     def save(self, key: Any, data: Any) -> None:
         path, content = self._path(key), dumps((key, data))
+        _cache_log("[cache] data saved to %r", self.name)
         partial = path.with_suffix(f".{os.urandom(8).hex()}")
         try:
             partial.write_bytes(content + _checksum(content))
@@ -46,6 +48,7 @@ class KernelFiles:
         if content[-4:] != _checksum(content[:-4]):
             return None
         kept_key, data = pickle.loads(content)
+        _cache_log("[cache] data loaded from %r", self.name)
         return data if kept_key == key else None
 
 

@@ -33,11 +33,12 @@ class Likelihood(ABC):
     evidence: Floats  # (N,) how much data a customer has, in links or their like
 
     ties: Ties | None = None  # if its data are links
+    shortcut: "Guide | None" = None  # whose start is far cheaper, and often as good
     notes: tuple[str, ...] = ()  # for the user: what was done to the data, a line each
     separable = True  # log p is a sum over tables, so customers may be unseated and tables studied alone
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest
     most_choices = 1e8  # customers × tables, up to which the finish and the probabilities weigh every table
-    shares_counts = False  # it has `for_a_thread`
+    shares_counts = False  # it has `for_threads`
     is_connected = False  # it has `pieces`, and each cluster of an answer is one of them
 
     @property
@@ -78,8 +79,8 @@ class Likelihood(ABC):
     def related(self, counts: Any, customer: int, random: np.random.Generator) -> Floats | None:
         """A weight for each table, 0 at vacant ones, by which to draw one that is like the customer's."""
 
-    def for_a_thread(self, counts: Any) -> Any:
-        """The same counts with scratch space of their own, in which rows can choose while nobody moves."""
+    def for_threads(self, counts: Any, threads: int) -> list[Any]:
+        """The counts, with scratch space for each, to find who would move. Their gains may be rough."""
         raise NotImplementedError
 
     def pieces(self, seating: Ints) -> Ints:
@@ -153,6 +154,11 @@ class Guide(Likelihood):
     def sketch(self, values: Values, random: np.random.Generator) -> Ints | None:
         """A seating for fine values, if there is a better way to one than seating customers as they come."""
         return None
+
+    def sketch_of(self, members: Ints, values: Values, random: np.random.Generator) -> Ints | None:
+        """The tables of these customers in a sketch."""
+        sketch = self.sketch(values, random)
+        return None if sketch is None else sketch[members]
 
     def first_rung(self, coarseness: float) -> Values:
         return self._capped(self.fine(coarseness))

@@ -3,6 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, NamedTuple
 
+from qacrp_mpi.base.crew import ROUNDS_FROM
+
 if TYPE_CHECKING:
     from qacrp_mpi.data.features import Features
     from qacrp_mpi.data.graph import Graph
@@ -24,6 +26,11 @@ MODELS = {
     "blocks": Model("blocks.corrected", needs=("mixture",)),
     "irm": Model("blocks.relational", needs=("mixture",)),
 }
+
+
+def is_large(graph: "Graph") -> bool:
+    """Whether the mixture tries the start of communities first."""
+    return 2 * len(graph.source) >= ROUNDS_FROM
 
 
 def likelihood_for(graph: "Graph", features: "Features | None", settings: "Settings") -> "Likelihood":

@@ -43,6 +43,8 @@ def _use(likelihood: Likelihood) -> None:
     parts_of(packed(counts), packed(likelihood.rows), Packed(empty_choices(8).gains))
     exact_joint(likelihood, _GROUPS).fit("auto", likelihood.given)
     likelihood.blocks(np.arange(2, dtype=np.int32), np.array([0, 2]))
+    if likelihood.shares_counts:
+        likelihood.for_threads(counts, 1)
     if likelihood.is_connected:
         likelihood.pieces(_GROUPS)
     likelihood.guide.sketch(likelihood.guide.first_rung(0.5), np.random.default_rng(0))
@@ -61,10 +63,9 @@ def _trials() -> None:
     ones, no_longs, ties = np.ones(len(_GROUPS)), np.zeros(0, np.int64), ties_by_table(_GROUPS)
     trials.try_each(
         *(0, 0, np.empty((0, 0), np.int64), Tables(ones, ones, 0.0), UNCOUPLED, Movers(ones, _NOBODY)),
-        *(_GROUPS, Rule(), empty_choices(8), ties, trials.empty_notes(ties, ones.astype(np.int64), ones)),
+        *(_GROUPS, Rule(), empty_choices(8), ties, trials.empty_notes(ties, ones.astype(np.int64))),
         *(trials.Proposals(_GROUPS, no_longs, no_longs, no_longs, _GROUPS), no_longs, 0.0),
     )
-    trials.is_hopeless(0.0, 0.0)
 
 
 def _seatings() -> None:

@@ -19,7 +19,7 @@ from qacrp_mpi.data.features import Features
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.run import Settings
 from qacrp_mpi.models.features.kinds import modelled_kinds
-from qacrp_mpi.models.registry import MODELS
+from qacrp_mpi.models.registry import MODELS, is_large
 
 _HELPER = "import sys; sys.path[:] = sys.argv[1:]; from qacrp_mpi.run.warmup import help_out; help_out()"
 
@@ -32,6 +32,7 @@ class Recipe(NamedTuple):
     feature_kinds: tuple[str, ...] = ()
     beam: bool = False
     given_count: bool = False
+    large: bool = False
 
     @property
     def name(self) -> str:
@@ -41,6 +42,7 @@ class Recipe(NamedTuple):
     def sets(self) -> set[str]:
         """The names of their toys."""
         of_links = [self.model, *MODELS[self.model].needs, *["given-count"] * self.given_count]
+        of_links += ["communities"] * self.large
         others = ["sweep", "trials", "seatings", "levels", *self.feature_kinds, *["beam"] * self.beam]
         return {*of_links * self.links, *others}
 
@@ -48,17 +50,21 @@ class Recipe(NamedTuple):
 def recipes() -> Iterator[Recipe]:
     """Every one that a user can name, with all that it may need."""
     for name, model in MODELS.items():
-        yield from (Recipe(name, beam=beam, given_count=True) for beam in (False, True)[: 1 + model.beam])
+        yield from (
+            Recipe(name, beam=beam, given_count=True, large=True) for beam in (False, True)[: 1 + model.beam]
+        )
     for count in (1, 2, 3):
         for kinds in itertools.combinations(("numbers", "categories", "counts"), count):
             yield Recipe(links=False, feature_kinds=kinds)
-            yield from (Recipe(name, feature_kinds=kinds, given_count=True) for name in MODELS)
+            yield from (Recipe(name, feature_kinds=kinds, given_count=True, large=True) for name in MODELS)
 
 
 def recipe_for(graph: Graph, features: Features | None, settings: Settings) -> Recipe:
     kinds = () if features is None else modelled_kinds(features)
     links = len(graph.source) > 0 or not kinds
-    return Recipe(settings.model, links, kinds, settings.procedure.beam, settings.clusters is not None)
+    return Recipe(
+        settings.model, links, kinds, settings.procedure.beam, settings.clusters is not None, is_large(graph)
+    )
 
 
 def compile_kernels(announce: Callable[[str], None], recipe: Recipe = Recipe()) -> None:  # noqa: B008

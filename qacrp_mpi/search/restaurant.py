@@ -18,9 +18,10 @@ from qacrp_mpi.data.run import Values
 from qacrp_mpi.models.parts import Parts, packed, parts_of
 from qacrp_mpi.models.prior import Joint
 from qacrp_mpi.models.ties import ties_by_table
-from qacrp_mpi.search.choice import GREEDY, NO_TABLES, NOT_ASKED, Choices, Rule, empty_choices
+from qacrp_mpi.search.choice import GREEDY, NO_TABLES, NOT_ASKED, Rule, empty_choices
 from qacrp_mpi.search.coupling import UNCOUPLED, Coupling, Overlaps, overlaps_with
 from qacrp_mpi.search.problem import Customers
+from qacrp_mpi.search.scouts import Scout, restless
 from qacrp_mpi.search.sweep import sweep
 from qacrp_mpi.search.tables import Movers, Tables, reseat
 from qacrp_mpi.search.trials import Proposals, empty_notes, steps_of_a_trial, try_each
@@ -62,7 +63,7 @@ class Restaurant:
 
     def make_room(self, tables: int) -> None:
         capacity = -(-tables // LANES) * LANES
-        for stale in ("_counts", "_packed_counts", "_customer_parts", "_standouts", "_desks"):
+        for stale in ("_counts", "_packed_counts", "_customer_parts", "_standouts"):
             vars(self).pop(stale, None)
         sizes = np.bincount(self.seating + 1, self.customers.sizes, capacity + 1)[1:].astype(np.float64)
         log_sizes = np.log(sizes, out=np.full(capacity, -math.inf), where=sizes > 0)
@@ -87,12 +88,6 @@ class Restaurant:
         return (
             self._customer_parts if rows is self._rows else parts_of(self._packed_counts, rows, self._gains)
         )
-
-    @cached_property
-    def _desks(self) -> list[tuple[list[Packed], Choices, Packed]]:
-        """For each thread: the counts with its own scratch space, and its room to weigh tables."""
-        each = [empty_choices(len(self.sizes)) for _ in range(crew.crew_size())]
-        return [(packed(self.likelihood.for_a_thread(self._counts)), own, Packed(own.gains)) for own in each]
 
     @cached_property
     def _standouts(self) -> Ints:
@@ -196,7 +191,7 @@ class Restaurant:
             self._rule(GREEDY, "near", NO_TABLES, NOT_ASKED, True),
             self._choices,
             ties,
-            empty_notes(ties, likelihood.work, likelihood.evidence),
+            empty_notes(ties, likelihood.work),
             proposals,
             order,
             budget * self.work / likelihood.trial_cost(len(self.sizes)),
@@ -262,14 +257,14 @@ class Restaurant:
         stretches = max(stretches, crew.ROUNDS * in_rounds)
         rule = given = rule._replace(draws_by_row=in_rounds)
         overlaps, total = self._overlaps(coupling, rule.b, seating), 0.0
+        scouts: list[Scout] = []
         for first, end in pairwise(len(order) * at // stretches for at in range(stretches + 1)):
             heed()
             choosers, position = order[:end], first
             if in_rounds:
-                choosers, position = (
-                    self._restless(rows, movers, seating, order[first:end], rule, overlaps),
-                    0,
-                )
+                scouts = scouts or self._scouts(rows)
+                choosers = restless(scouts, self._tables, overlaps, movers, seating, order[first:end], rule)
+                position = 0
             while position < len(choosers):
                 position, moves, change, vacant, largest = sweep(
                     *(self._parts(rows), self._tables, overlaps, movers, seating),
@@ -279,7 +274,7 @@ class Restaurant:
                 if position < len(choosers):
                     before_growing()
                     self.make_room(2 * len(self.sizes))
-                    rule, overlaps = given, self._overlaps(coupling, rule.b, seating)
+                    rule, overlaps, scouts = given, self._overlaps(coupling, rule.b, seating), []
                 elif stretches > 1:
                     rule = rule._replace(vacant=vacant, largest=largest)
         return total
@@ -293,15 +288,6 @@ class Restaurant:
     def _overlaps(self, coupling: Coupling | None, b: float, seating: Ints) -> Overlaps:
         return overlaps_with(coupling, b, seating, len(self.sizes)) if coupling and coupling.f else UNCOUPLED
 
-    def _restless(
-        self, rows: list[Packed], movers: Movers, seating: Ints, order: Ints, rule: Rule, overlaps: Overlaps
-    ) -> Ints:
-        restless = np.zeros(len(order), np.bool_)
-        desks = [(parts_of(counts, rows, gains), choices) for counts, choices, gains in self._desks]
-
-        def ask(thread: int, first: int, end: int) -> None:
-            (parts, choices), asking = desks[thread], rule._replace(restless=restless)
-            sweep(parts, self._tables, overlaps, movers, seating, order[:end], first, asking, choices)
-
-        crew.share_out(ask, 0, len(order))
-        return order[restless]
+    def _scouts(self, rows: list[Packed]) -> list[Scout]:
+        each = self.likelihood.for_threads(self._counts, crew.crew_size())
+        return [Scout(counts, rows, len(self.sizes)) for counts in each]

@@ -1,11 +1,12 @@
 """Splits: the customers of one to three related tables are dealt out at random, and sort themselves."""
 
+
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.data.labels import UNSEATED, grouped, renumbered
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.trials import Proposals, is_hopeless
+from qacrp_mpi.search.trials import Proposals
 
 _SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after
 _SWEEPS = 5
@@ -15,8 +16,8 @@ _LARGE = 0.15  # of the work; a larger split pays for none
 _OVERHEAD = 300  # the work of setting a split up, in links
 
 
-def try_splits(restaurant: Restaurant) -> None:
-    """They go on, through every table if need be, for as long as they succeed often enough."""
+def try_splits(restaurant: Restaurant) -> float:
+    """They go on, through every table if need be, for as long as they often succeed. Returns the gain."""
     likelihood, random = restaurant.likelihood, restaurant.random
     left, dearness = _BUDGET * restaurant.work, likelihood.trial_cost(len(restaurant.sizes))
     customers, bounds = grouped(restaurant.seating)
@@ -31,6 +32,7 @@ def try_splits(restaurant: Restaurant) -> None:
         bench = Restaurant(
             restaurant.customers, nobody, restaurant.alpha, restaurant.values, restaurant.seed()
         )
+    total = 0.0
     occupied = np.flatnonzero(restaurant.sizes)
     waits = random.exponential(size=len(occupied)) / np.sqrt(restaurant.sizes[occupied])
     for table in occupied[np.argsort(waits)].tolist():
@@ -44,25 +46,26 @@ def try_splits(restaurant: Restaurant) -> None:
         left += (
             _REWARD * cost if gain > _RICH * cost and cost < _LARGE * restaurant.work else -cost * dearness
         )
+        total += gain
         if left <= 0:
-            return
+            break
+    return total
 
 
 def _split(restaurant: Restaurant, bench: Restaurant, members: Ints, tables: Ints, after: int) -> float:
-    """Sort the members on the bench, and give a trial to an outcome that is new and has hope."""
+    """Sort the members on the bench, and give a trial to an outcome that is new."""
     tables = np.append(tables, restaurant.vacant_tables(2))
     seats = (restaurant.seating[members, None] == tables).argmax(axis=1).astype(np.int32)
     places = tables if bench is restaurant else np.arange(len(tables), dtype=np.int32)
     earlier = bench.seating[members]
     bench.reseat(members, places[seats])
     dealt = np.where(restaurant.customers.pinned[members], seats, bench.random.choice(after, len(members)))
-    change = bench.reseat(members, places[dealt])
+    bench.reseat(members, places[dealt])
     for _ in range(_SWEEPS):
-        change += bench.sweep(1.0, members, allowed=places[:after], measure=True)
+        bench.sweep(1.0, members, allowed=places[:after])
     dealt = (bench.seating[members, None] == places).argmax(axis=1).astype(np.int32)
     bench.reseat(members, earlier)
-    evidence = float(restaurant.likelihood.evidence[members].sum() + len(members))
-    if is_hopeless(change, evidence) or np.array_equal(renumbered(dealt), renumbered(seats)):
+    if np.array_equal(renumbered(dealt), renumbered(seats)):
         return 0.0
     order, bounds = grouped(dealt)
     pieces = np.arange(len(bounds) - 1)

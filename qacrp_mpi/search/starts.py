@@ -81,9 +81,10 @@ def fine_seating(restaurant: Restaurant, members: Ints, *, tiny: bool = False) -
     """A fresh seating of the members that is too fine, or has `tiny` tables. The others stay unseated."""
     customers, guide, random = restaurant.customers.guided, restaurant.likelihood.guide, restaurant.random
     values = guide.finer(restaurant.values, random.random() - _TINY * tiny)
-    seating, sketch = np.full_like(restaurant.seating, UNSEATED), guide.sketch(values, random)
+    seating, sketch = np.full_like(restaurant.seating, UNSEATED), guide.sketch_of(members, values, random)
     if sketch is not None:
-        seating[members] = sketch[members]
+        seating[members] = sketch
+        return renumbered(seating)
     fine = Restaurant(customers, seating, restaurant.alpha, values, restaurant.seed())
     seat_newcomers(fine, members, like=restaurant)
     return fine.seating

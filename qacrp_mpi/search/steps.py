@@ -10,7 +10,7 @@ from qacrp_mpi.data.labels import UNSEATED, renumbered
 from qacrp_mpi.data.run import Best, Replica, Values
 from qacrp_mpi.models.likelihood import Guide
 from qacrp_mpi.models.prior import Fit, Joint
-from qacrp_mpi.search import moves, starts
+from qacrp_mpi.search import moves, splits, starts
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.plan import lone_plan, partnered_plan
 from qacrp_mpi.search.problem import Customers, Problem
@@ -21,7 +21,6 @@ _SHAKES = (0.4, 0.6, 1.0, 1.0, 1.5)
 _SHAKE_EVERY = 3  # sweeps
 _NOISE = 1e-12  # of log p
 _WORTH_A_RUNG = 1e-4  # of log p
-_WORTH_LEARNING = 0.01  # nats for each customer
 _ADAPTING_ROUNDS = _JOINING_ROUNDS = 3
 
 
@@ -90,6 +89,8 @@ def start(problem: Problem, replica: Replica) -> Outcome:
     likelihood = problem.customers.likelihood
     if not replica.starting:
         return _outcome(problem, _restaurant(problem.customers, replica))._replace(replica=replica)
+    if (outcome := _by_shortcut(problem, replica)) is not None:
+        return outcome
     climbed = _climbed(problem, replica)
     if likelihood.guide is likelihood and not likelihood.guide.rivals:
         return climbed
@@ -103,6 +104,23 @@ def start(problem: Problem, replica: Replica) -> Outcome:
         starts.climb(restaurant, "near")
         outcome = _outcome(problem, restaurant)
     return outcome
+
+
+def _by_shortcut(problem: Problem, replica: Replica) -> Outcome | None:
+    """The start of a cheaper likelihood, which has to beat the rungs only if splits show that it missed much."""
+    shortcut = problem.customers.likelihood.shortcut
+    if shortcut is None or replica.seating.min() != UNSEATED:
+        return None
+    taken = _started_under(shortcut, problem, replica)
+    if taken.fit.log_prob <= scored(problem, np.zeros_like(replica.seating)).log_prob:
+        return None
+    restaurant = _restaurant(problem.customers, taken.replica)
+    restaurant.sweep()
+    restaurant.merge_tables()
+    missed = splits.try_splits(restaurant) > moves.WORTH_A_PASS * problem.customers.size
+    taken = _outcome(problem, restaurant)
+    rivals = [_started_under(problem.customers.likelihood.guide, problem, replica)] if missed else []
+    return max([taken, *rivals], key=lambda each: each.fit.log_prob)
 
 
 def _started_under(guide: Guide, problem: Problem, replica: Replica) -> Outcome:
@@ -150,7 +168,7 @@ def _climbed_by_learning(problem: Problem, replica: Replica) -> Outcome:
         restaurant = _restaurant(problem.customers, replica)
         starts.climb(restaurant)
         outcome = _outcome(problem, restaurant)
-        pays = outcome.fit.log_prob - replica.log_prob > _WORTH_LEARNING * problem.customers.size
+        pays = outcome.fit.log_prob - replica.log_prob > moves.WORTH_A_PASS * problem.customers.size
     return outcome._replace(replica=outcome.replica._replace(alpha=replica.alpha, starting=pays))
 
 

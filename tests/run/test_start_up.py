@@ -98,3 +98,33 @@ def test_ranks_on_one_host_probe_no_networks_unless_the_user_chooses(users, used
     program = "import os, qacrp_mpi.ring.launcher as it; it.launched_world(); os.system('echo $OMPI_MCA_pml')"
     ended = run(*mpiexec(2), sys.executable, "-c", program, env={"OMPI_MCA_pml": users, "OMPI_MCA_btl": None})
     assert ended.expect(0).out.split() == [used, used]
+
+
+@pytest.mark.parametrize(
+    "setting", [{"NUMBA_ENABLE_AVX": 0}, {"NUMBA_CPU_FEATURES": ""}, {"NUMBA_CPU_NAME": "generic"}]
+)
+def test_whatever_makes_numba_compile_again_has_markers_of_its_own(setting):
+    program = (
+        "from qacrp_mpi.compiling.kernels import cache_directory, cpu_target\n"
+        "print(cache_directory(), cpu_target.target_context.codegen().magic_tuple(), sep='\\n')"
+    )
+    usual, other = (
+        run(sys.executable, "-c", program, env=env).expect(0).out.splitlines() for env in ({}, setting)
+    )
+    assert (usual[0] == other[0]) == (usual[1] == other[1])
+
+
+def test_a_mix_of_compiled_parts_compiles_nothing(tmp_path):
+    program = """
+import numpy as np, networkx as nx, qacrp_mpi
+from qacrp_mpi.run.warmup import Recipe, compile_kernels
+compile_kernels(print, Recipe("blocks"))
+for kind in ("numbers", "categories"):
+    compile_kernels(print, Recipe(links=False, feature_kinds=(kind,)))
+print("warm")
+cells = np.column_stack([np.random.default_rng(0).normal(size=(34, 2)), np.arange(34) % 2])
+qacrp_mpi.cluster(nx.karate_club_graph(), features=cells, model="blocks", replicas=1, sweeps=2)
+"""
+    ended = run(sys.executable, "-c", program, env={"NUMBA_DEBUG_CACHE": 1}).expect(0)
+    assert "data loaded from" in ended.out.partition("warm\n")[2]
+    assert "data saved to" not in ended.out.partition("warm\n")[2]

@@ -18,10 +18,11 @@ from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, TRACE, Bound, Gains, a
 
 # The figures of a row or a table, after OUT and IN. SELF is Σ out-degree · in-degree over its nodes.
 INSIDE, _SELF = 2, 3
-_LINKED = 4  # only a row's: its edges to others
+_LINKED, _STAYING, _BY_OUTSIDE = range(4, 7)  # only a row's: its edges to others, and two of its gains
 _TERM, _LOG_RATE, _PER_EDGE, _PER_CHANCE = range(4, 8)  # only a table's
 _BETWEEN, _LEFT = range(2)  # of `outside`: E_out and x_out
 _NO_BLOCK = -1
+_FAR_BEHIND = 25.0  # nats; more than the prior could make good
 
 
 class Members(NamedTuple):
@@ -53,7 +54,7 @@ class Insides(NamedTuple):
 
 
 def empty_room(capacity: int) -> Room:
-    return Room(np.zeros(capacity + 1), np.zeros(capacity + 3, np.int64), np.zeros(5), np.zeros(capacity))
+    return Room(np.zeros(capacity + 1), np.zeros(capacity + 3, np.int64), np.zeros(7), np.zeros(capacity))
 
 
 def blocks_of(graph: Neighbours, members: Ints, bounds: Longs) -> Members:
@@ -148,10 +149,10 @@ def _gather(rows: Members, row: int, seating: Ints, room: Room) -> None:
         for entry in range(graph.starts[at(node)], graph.starts[at(node + 1)]):
             short_loop()
             other, amount = graph.ends[at(entry)], amount_of(graph.amounts, entry)
-            if is_block and rows.blocks[other] == row:
+            table = whole(seating[other])
+            if is_block and table == seating[at(node)] and rows.blocks[other] == row:
                 inside += amount / 2
                 continue
-            table = whole(seating[other])
             linked[at(found)] = table
             found += amounts[table] == 0
             amounts[table] += amount
@@ -196,6 +197,12 @@ def _gain(counts: Insides, own: int, table: int) -> float:
     return gain + edges * math.log(left - chance) - log_rising(between - edges, edges) if edges else gain
 
 
+@inlined
+def _most_by_edges(tables: Floats, table: int, edges: float, by_outside: float) -> float:
+    crowding = max(edges - 1, 0.0) / 2 * tables[table, _PER_EDGE]
+    return edges * (tables[table, _LOG_RATE] + crowding + by_outside)
+
+
 @implements(hooks.fetch_ahead, Insides)
 def _fetch_ahead(counts: Insides, rows: Members, order: Ints, position: int) -> None:
     graph, last = rows.graph, len(order) - 1
@@ -213,12 +220,20 @@ def _fetch_ahead(counts: Insides, rows: Members, order: Ints, position: int) -> 
 
 @implements(hooks.add_gains, Insides)
 def _add_gains(counts: Insides, rows: Members, row: int, own: int, gains: Gains, listed: int) -> int:
-    _gather(rows, row, counts.seating, counts.room)
-    linked = counts.room.linked
-    for index in range(1, 0 if listed == ALL_TABLES else linked[0] + 1):
+    """A customer names its neighbours' tables, but for those that are far behind its own."""
+    room, tables = counts.room, counts.tables
+    _gather(rows, row, counts.seating, room)
+    between, left = _outside_without(counts, own)
+    room.row[_BY_OUTSIDE] = per_edge = math.log(
+        left / max(between - room.row[INSIDE] - room.row[_LINKED], 1.0)
+    )
+    room.row[_STAYING] = staying = 0.0 if own == UNSEATED else _gain(counts, own, own)
+    least = -math.inf if len(rows.members) else staying - _FAR_BEHIND
+    for index in range(1, 0 if listed == ALL_TABLES else room.linked[0] + 1):
         short_loop()
-        if linked[index] != UNSEATED:
-            listed = add_gain(gains, linked[index], TRACE, listed)
+        table = room.linked[index]
+        if table != UNSEATED and _most_by_edges(tables, at(table), room.amounts[at(table)], per_edge) > least:
+            listed = add_gain(gains, table, TRACE, listed)
     return listed
 
 
@@ -227,27 +242,26 @@ def _bound(counts: Insides, rows: Members, row: int, own: int, gains: Gains, lis
     """From n ln x ≤ ln (x)ₙ + 1/4x, ln (x)ₙ ≤ n ln x + n(n − 1)/2x, and x/(1 + x) ≤ ln(1 + x) ≤ x."""
     room, tables, (between, left) = counts.room, counts.tables, _outside_without(counts, own)
     fewest = max(between - room.row[INSIDE] - room.row[_LINKED], 1.0)
-    per_edge, count, most = math.log(left / fewest), len(room.slopes) if listed == ALL_TABLES else listed, 0.0
+    count, most = len(room.slopes) if listed == ALL_TABLES else listed, 0.0
     for position in range(count + 1):
         table = len(room.slopes) if position == count else position
         if listed != ALL_TABLES and position < count:
             table = whole(gains.tables[position])
         edges, chance = _added(counts, whole(UNSEATED), at(table))
-        crowding = max(edges - 1, 0.0) / 2 * tables[at(table), _PER_EDGE]
-        most = edges * (tables[at(table), _LOG_RATE] + crowding + per_edge) + 0.25 / fewest
+        most = _most_by_edges(tables, at(table), edges, room.row[_BY_OUTSIDE]) + 0.25 / fewest
         most += chance * between / max(left - chance, 1.0)
         most -= chance / (tables[at(table), _PER_EDGE] * (tables[at(table), _PER_CHANCE] + chance))
         if position < count:
             room.slopes[at(table)] = -most
     if own != UNSEATED:
-        room.slopes[at(own)] = -_gain(counts, own, own)
+        room.slopes[at(own)] = -room.row[_STAYING]
     return Bound(1.0, room.slopes, most)
 
 
 @implements(hooks.rest, Insides)
 def _rest(counts: Insides, rows: Members, row: int, own: int, table: int) -> float:
     if table == own:
-        return -counts.room.slopes[at(own)]
+        return counts.room.row[_STAYING]
     return _gain(counts, own, len(counts.room.slopes) if table == NEW_TABLE else table)
 
 

@@ -16,7 +16,7 @@ from qacrp_mpi.compiling.lanes import prefetch, short_loop
 from qacrp_mpi.data.labels import grouped, renumbered
 from qacrp_mpi.data.neighbours import IN, OUT, Neighbours, amount_of
 
-_PASSES = 12
+_PASSES = 6
 _SETTLED = 0.01  # the share of the nodes that still move
 
 
@@ -43,31 +43,36 @@ def _empty_sums(most_labels: int) -> list[_Sums]:
     ]
 
 
-def local_moves(graph: Neighbours, resolution: float, random: np.random.Generator) -> Ints:
+def local_moves(graph: Neighbours, members: Ints, resolution: float, random: np.random.Generator) -> Ints:
+    """The clusters of the `members`. All other nodes stay alone."""
+    if not len(members):
+        return members
     chance = resolution / (graph.total or 1.0)
     size, sums = graph.size, _empty_sums(int(np.diff(graph.starts).max()))
     labels = np.arange(size, dtype=np.int32)
     clusters = _Clusters(labels, graph.degrees.copy(), np.ones(size, np.bool_), chance)
-    in_rounds = len(graph.ends) >= crew.ROUNDS_FROM
+    in_rounds = len(graph.ends) * len(members) >= crew.ROUNDS_FROM * size
     if in_rounds:
-        order, bounds = grouped(random.integers(crew.ROUNDS, size=size, dtype=np.int32))
+        order, bounds = grouped(random.integers(crew.ROUNDS, size=len(members), dtype=np.int32))
     else:
-        order, bounds = random.permutation(labels), np.array([0, size])
+        order, bounds = random.permutation(len(members)).astype(np.int32), np.array([0, len(members)])
+    nodes = members[order]
     for _ in range(_PASSES):
-        before = labels.copy()
+        before = labels[members]
         for first, end in pairwise(bounds):
             heed()
-            _round(graph, clusters, order[first:end], sums, in_rounds)
-        if np.count_nonzero(labels != before) <= _SETTLED * size:
+            _round(graph, clusters, nodes[first:end], sums, in_rounds)
+        if np.count_nonzero(labels[members] != before) <= _SETTLED * len(members):
             break
-    return renumbered(labels)
+    return renumbered(labels[members])
 
 
 def _round(
     graph: Neighbours, clusters: _Clusters, nodes: Ints, sums: list[_Sums], side_by_side: bool
 ) -> None:
     if not side_by_side:
-        return _choose(graph, clusters, nodes, nodes[:0], sums[0])
+        _choose(graph, clusters, nodes, nodes[:0], sums[0])
+        nodes = nodes[:0]
     nodes = nodes[clusters.is_stirred[nodes]]
     clusters.is_stirred[nodes], targets = False, np.empty_like(nodes)
     crew.share_out(

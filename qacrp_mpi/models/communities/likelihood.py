@@ -53,8 +53,8 @@ class Communities(Guide):
         shape, rate = float(values[SHAPE]), float(values[RATE])
         return insides_of(self._graph, self._edges, seating, capacity, shape, rate)
 
-    def for_a_thread(self, counts: Insides) -> Insides:
-        return counts._replace(room=empty_room(len(counts.room.slopes)))
+    def for_threads(self, counts: Insides, threads: int) -> list[Insides]:
+        return [counts._replace(room=empty_room(len(counts.room.slopes))) for _ in range(threads)]
 
     def pieces(self, seating: Ints) -> Ints:
         return connected_pieces(self._graph, seating)
@@ -84,7 +84,10 @@ class Communities(Guide):
         return {SHAPE: 1e3, RATE: 1 + (tables - 1) * (0.3 + 0.4 * coarseness)}
 
     def sketch(self, values: Values, random: np.random.Generator) -> Ints:
-        return gathering.local_moves(self._graph, values[RATE], random)
+        return self.sketch_of(np.arange(self.size, dtype=np.int32), values, random)
+
+    def sketch_of(self, members: Ints, values: Values, random: np.random.Generator) -> Ints:
+        return gathering.local_moves(self._graph, members, values[RATE], random)
 
     def finer(self, values: Values, coarseness: float) -> Values:
         return self.fine(coarseness)
@@ -94,9 +97,6 @@ class Communities(Guide):
 
     def is_beyond(self, values: Values, learned: Values) -> bool:
         return False
-
-    def shaken(self, values: Values, factor: float) -> Values:
-        return values
 
     def is_blind(self, values: Values) -> bool:
         return False

@@ -22,6 +22,7 @@ from qacrp_mpi.models.mixture.rows import Packed, Rows
 CELL = np.dtype([("table", np.uint32), ("count", np.uint32)], align=True)
 PADDING = 2 * LANES  # cells that may be copied from beyond the end of a list
 QUEUE = 2048
+HEAD = 8  # cells; the rest of a hub's list are tables with a stray link or two to it
 _ALWAYS_TABULATED = 4096
 _SPARE_SLOTS = 1 << 21  # wide columns are quicker, and worth three times the memory while that is little
 _CACHED_CELLS = 1 << 17
@@ -48,6 +49,7 @@ class Counts(NamedTuple):
     log_mass: Floats  # (capacity,) ln(Vτ + n_k)
     prior_mass: float  # Vτ
     log_prior_mass: float
+    head: int  # gains read only so many cells of a list
     # Room for one row's gains:
     offsets: Longs  # of the wide columns where it has one unit
     entries: Longs  # its entries that need more than a look-up
@@ -86,6 +88,7 @@ def counts_of(data: Packed, seating: Ints, capacity: int, tau: float) -> Counts:
         np.log(prior_mass + links),
         prior_mass,
         math.log(prior_mass),
+        capacity,
         np.empty(columns + 2, np.int64),
         np.empty(columns + 2, np.int64),
         np.empty(QUEUE + capacity + PADDING, CELL),
@@ -208,6 +211,24 @@ def _fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
                 cells[at(place + length)].count += amount
     for slot in range(len(counts.wide) if counts.curve.complete else 0):
         counts.wide_steps[slot] = counts.curve.steps[counts.wide[slot]]
+
+
+@kernel
+def put_largest_first(places: Ints, cells: Any) -> None:
+    """Bring each list's largest counts into its HEAD."""
+    for place in places:
+        if place < 0 or cells[at(place)].count <= HEAD:
+            continue
+        least = whole(-1)
+        for cell in range(place + 1 + HEAD, place + 1 + cells[at(place)].count):
+            if least < 0:
+                least = whole(place + 1)
+                for other in range(place + 2, place + 1 + HEAD):
+                    least = other if cells[at(other)].count < cells[at(least)].count else least
+            table, count = cells[at(cell)].table, cells[at(cell)].count
+            if count > cells[at(least)].count:
+                cells[at(cell)] = cells[at(least)]
+                cells[at(least)].table, cells[at(least)].count, least = table, count, whole(-1)
 
 
 def column_counts(counts: Counts, column: int) -> Floats:

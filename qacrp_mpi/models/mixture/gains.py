@@ -123,7 +123,7 @@ def _add_any_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains,
                 own_gain += curve.steps[at(counts.wide[at(~place * counts.capacity + own)] - 1)]
         else:
             # One loop over all lists, copied end to end, spares a mispredicted branch per link.
-            length = whole(cells[at(place)].count)
+            length = min(whole(cells[at(place)].count), counts.head)
             for start in range(0, length, PADDING):
                 short_loop()
                 copy_lanes(counts.queue, queued + start, cells, place + 1 + start)
@@ -135,7 +135,8 @@ def _add_any_gains(counts: Counts, rows: Rows, row: int, own: int, gains: Gains,
     for index in range(entries):
         place, amount = _entry(counts, rows, counts.entries[index])
         alone = growth(curve, whole(0), amount)
-        for cell in range(place + 1, place + 1 + (cells[at(place)].count if place >= 0 else 0)):
+        length = min(whole(cells[at(place)].count), counts.head) if place >= 0 else 0
+        for cell in range(place + 1, place + 1 + length):
             table = whole(cells[at(cell)].table)
             gain = growth(curve, cells[at(cell)].count - amount * (table == own), amount) - alone
             listed = add_gain(gains, table, max(gain, TRACE), listed)

@@ -11,16 +11,29 @@ from qacrp_mpi.data.run import Auto, Settings, Values
 from qacrp_mpi.models.gamma import Multiset
 from qacrp_mpi.models.likelihood import Guide, Tally
 from qacrp_mpi.models.mixture import gains, strangers  # noqa: F401  (`gains` registers the hooks)
-from qacrp_mpi.models.mixture.counts import Counts, column_counts, count_multiset, counts_of
+from qacrp_mpi.models.mixture.counts import (
+    HEAD,
+    Counts,
+    column_counts,
+    count_multiset,
+    counts_of,
+    put_largest_first,
+)
 from qacrp_mpi.models.mixture.rows import Rows, packed, refuse_coarse_rounding, summed
 from qacrp_mpi.models.mixture.tally import MixtureTally, matrix_tally
+from qacrp_mpi.models.registry import is_large
 from qacrp_mpi.models.ties import ties_of
 
 _UNLEARNED_TAU, _SMALLEST_TAU = 0.1, 1e-12
 
 
 def of_graph(graph: Graph, settings: Settings) -> "Mixture":
-    return Mixture(count_matrix(graph, settings.links), settings.given["tau"])
+    mixture = Mixture(count_matrix(graph, settings.links), settings.given["tau"])
+    if is_large(graph) and not settings.procedure.random_start:
+        from qacrp_mpi.models.communities.likelihood import Communities
+
+        mixture.shortcut = Communities(graph)
+    return mixture
 
 
 class Mixture(Guide):
@@ -43,6 +56,7 @@ class Mixture(Guide):
         fewer.rows = Rows(starts, rows.columns, rows.amounts, rows.links[kept], starts[1:])
         fewer._packed = self._packed._replace(rows=fewer.rows)
         fewer._unrounded = self._unrounded and self._unrounded._replace(starts=starts)
+        fewer.shortcut = None
         fewer.work, fewer.evidence = self.work[kept], fewer.rows.links
         fewer.ties = ties_of(starts, rows.columns, self._packed.column_sizes)
         return fewer
@@ -58,9 +72,18 @@ class Mixture(Guide):
     def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
         return counts_of(self._packed, seating, capacity, values[self._name])
 
-    def for_a_thread(self, counts: Counts) -> Counts:
-        room = {name: np.empty_like(getattr(counts, name)) for name in ("offsets", "entries", "queue")}
-        return counts._replace(**room)
+    def for_threads(self, counts: Counts, threads: int) -> list[Counts]:
+        """They read only the head of each list, so that a link to a hub costs no more than another."""
+        put_largest_first(counts.places, counts.cells)
+        return [
+            counts._replace(
+                head=HEAD,
+                offsets=np.empty_like(counts.offsets),
+                entries=np.empty_like(counts.entries),
+                queue=np.empty_like(counts.queue),
+            )
+            for _ in range(threads)
+        ]
 
     def blocks(self, members: Ints, bounds: Longs) -> Rows:
         return summed(self._packed, members, bounds)
