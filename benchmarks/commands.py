@@ -15,7 +15,8 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.compiling.kernels import PACKAGE
-from qacrp_mpi.run.warmup import compile_kernels
+from qacrp_mpi.models.registry import MODELS
+from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
 TIME_OUT = 3600
 
@@ -51,7 +52,8 @@ class Clustering(NamedTuple):
 def warm_up() -> None:
     """Have byte code and machine code on disk, as after an install and a first run."""
     compileall.compile_dir(PACKAGE, quiet=1)
-    compile_kernels(print)
+    for model in MODELS:
+        compile_kernels(print, Recipe(model))
 
 
 def measured(command: Sequence[object], **environment: str) -> Cost:

@@ -13,16 +13,16 @@ import numpy as np
 Fit = Callable[[np.ndarray, bool, int], object]
 
 
-def graph_tool() -> Fit:
+def graph_tool(state: str = "BlockState") -> Fit:
     import graph_tool as gt
-    from graph_tool.inference import minimize_blockmodel_dl
+    from graph_tool import inference
 
     def fit(edges: np.ndarray, directed: bool, seed: int) -> object:
         gt.seed_rng(seed + 1)
         np.random.seed(seed)
-        graph = gt.Graph(directed=directed)
+        graph = gt.Graph(directed=directed and state == "BlockState")
         graph.add_edge_list(edges)
-        return minimize_blockmodel_dl(graph).get_blocks().a.copy()
+        return inference.minimize_blockmodel_dl(graph, state=getattr(inference, state)).get_blocks().a.copy()
 
     return fit
 
@@ -52,10 +52,37 @@ def infomap() -> Fit:
     return fit
 
 
-TOOLS = {"graph-tool": graph_tool, "Leiden": leiden, "Infomap": infomap}
+def plm_of_file(path: str, seed: int) -> object:
+    import networkit
+
+    networkit.setSeed(seed, True)
+    networkit.setNumberOfThreads(2)
+    graph = networkit.readGraph(path, networkit.Format.EdgeListSpaceZero)
+    return networkit.community.PLM(graph, refine=True).run().getPartition().getVector()
+
+
+def leiden_of_file(path: str, seed: int) -> object:
+    import igraph
+
+    random.seed(seed)
+    return (
+        igraph.Graph.Read_Edgelist(path, False).community_leiden(objective_function="modularity").membership
+    )
+
+
+TOOLS = {
+    "graph-tool": graph_tool,
+    "graph-tool's planted partition": lambda: graph_tool("PPBlockState"),
+    "Leiden": leiden,
+    "Infomap": infomap,
+}
+FROM_FILES = {"PLM": plm_of_file, "Leiden, from its own reader": leiden_of_file}
 
 if __name__ == "__main__":
     tool, source, target, seed = sys.argv[1:]
+    if tool in FROM_FILES:
+        np.save(target, np.asarray(FROM_FILES[tool](source, int(seed))))
+        sys.exit()
     fit, edges = TOOLS[tool](), np.loadtxt(source, np.int64)
     with open(source) as file:
         directed = "Directed" in file.readline()

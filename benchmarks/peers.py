@@ -8,14 +8,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from sklearn.metrics import adjusted_rand_score
 
 import qacrp_mpi
 from benchmarks.commands import Cost, clustered, measured, print_table, warm_up
 from benchmarks.networks import Network, planted, real
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.run.warmup import Recipe, compile_kernels
 
 PEERS = ("Leiden", "Infomap", "graph-tool")
 WITH_KNOWN_GROUPS = (
@@ -24,10 +22,11 @@ WITH_KNOWN_GROUPS = (
 )
 OURS = {
     "default": ("--replicas", 16),
+    "`--model communities`": ("--replicas", 16, "--model", "communities"),
     "`--model blocks`": ("--replicas", 16, "--model", "blocks"),
     "`--replicas 1 --sweeps 3`": ("--replicas", 1, "--sweeps", 3),
 }
-DEFAULT, BLOCKS, QUICK = OURS
+DEFAULT, COMMUNITIES, BLOCKS, QUICK = OURS
 Rows = Iterator[Sequence[object]]
 
 
@@ -56,7 +55,7 @@ def _in_turns(
 
 def speed(arguments: argparse.Namespace) -> Rows:
     """Seconds and peak MiB of whole processes. Our lead is over graph-tool's fit alone."""
-    tools = (DEFAULT, BLOCKS, QUICK, *PEERS)
+    tools = (*OURS, *PEERS)
     yield ["Network", *tools, "graph-tool's fit alone", "Over the default", "Over `blocks`"]
     for stem in arguments.real or ("wiki-vote", "lastfm-asia", "pubmed", "cora-full"):
         runs = _in_turns(real(arguments.folder, stem), tools, arguments)
@@ -68,26 +67,9 @@ def speed(arguments: argparse.Namespace) -> Rows:
         yield [stem, *("{:.1f} ({:,.0f})".format(*costs[tool]) for tool in tools), f"{fit:.1f}", *leads]
 
 
-def small_groups(arguments: argparse.Namespace) -> Rows:
-    yield ["Network", "Tool", "Seconds", "Peak MiB", "Clusters", "Adjusted Rand index"]
-    for nodes in (30_000, 300_000):
-        network = planted(nodes, nodes // 30, degree=7, noise=0.1)
-        for tool, runs in _in_turns(network, (QUICK, "Leiden"), arguments).items():
-            groups = network.groups[network.linked]
-            figures = [
-                (cost.seconds, cost.mebibytes, len(np.unique(labels)), adjusted_rand_score(groups, labels))
-                for cost, labels in runs
-            ]
-            yield [
-                network.name,
-                tool,
-                *map(format, np.median(figures, axis=0), (".1f", ",.0f", ",.0f", ".2f")),
-            ]
-
-
 def known_groups(arguments: argparse.Namespace) -> Rows:
-    """AMI and clusters, from the bare links. A graph-tool fit is slow, so it has one seed."""
-    yield ["Network", "Groups", "Ours", "Our closest level", *PEERS]
+    """AMI and clusters, from the bare links. graph-tool and our block models are slow, so they have one seed."""
+    yield ["Network", "Groups", "mixture", "Its closest level", "communities", "blocks", "irm", *PEERS]
     networks = [real(arguments.folder, stem) for stem in arguments.real or WITH_KNOWN_GROUPS]
     networks.append(planted(2000, 10, links="cycle")._replace(name="planted one-way cycle"))
     for network in networks:
@@ -101,6 +83,10 @@ def known_groups(arguments: argparse.Namespace) -> Rows:
             results = (qacrp_mpi.cluster(path, seed=seed) for seed in seeds)
             levels = [[judged(np.array(list(level.values()))) for level in it.levels] for it in results]
             columns = [[each[0] for each in levels], [max(each) for each in levels]]
+            for model, some in (("communities", seeds), ("blocks", seeds[:1]), ("irm", seeds[:1])):
+                columns.append(
+                    [judged(qacrp_mpi.cluster(path, model=model, seed=it).membership) for it in some]
+                )
             for tool in PEERS:
                 some = seeds[:1] if tool == "graph-tool" else seeds
                 columns.append(
@@ -110,7 +96,7 @@ def known_groups(arguments: argparse.Namespace) -> Rows:
         yield [network.name, len(np.unique(groups)), *cells]
 
 
-PARTS = {part.__name__: part for part in (speed, small_groups, known_groups)}
+PARTS = {part.__name__: part for part in (speed, known_groups)}
 
 
 def main() -> None:
@@ -123,7 +109,6 @@ def main() -> None:
     arguments = parser.parse_args()
     warnings.simplefilter("ignore", qacrp_mpi.ClusteringWarning)
     warm_up()
-    compile_kernels(print, Recipe("blocks"))
     for name in arguments.only:
         rows = PARTS[name](arguments)
         print_table(list(map(str, next(rows))), rows)

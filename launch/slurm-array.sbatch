@@ -11,6 +11,7 @@
 # ---- Your site's lines ----
 #SBATCH --ntasks=16
 #SBATCH --time=01:00:00
+##SBATCH --cpus-per-task=4  # threads for each rank
 ##SBATCH --partition=...
 ##SBATCH --account=...
 ##SBATCH --mem-per-cpu=2G
@@ -52,6 +53,8 @@ elif [[ $end != NONE ]]; then
     echo "warning: squeue gave no end time, so this job will not stop and requeue before its wall time" >&2
 fi
 
+# Some releases of srun do not inherit --cpus-per-task.
+[[ -z ${SLURM_CPUS_PER_TASK:-} ]] || export SRUN_CPUS_PER_TASK=$SLURM_CPUS_PER_TASK
 "${launcher[@]}" "$python" -m qacrp_mpi --output "$directory/$name-$value" "--$name=$value" \
     --resume --time-limit "$limit" "$@"
 status=$?

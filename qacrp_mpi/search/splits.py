@@ -1,6 +1,5 @@
 """Splits: the customers of one to three related tables are dealt out at random, and sort themselves."""
 
-
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints

@@ -107,7 +107,7 @@ def start(problem: Problem, replica: Replica) -> Outcome:
 
 
 def _by_shortcut(problem: Problem, replica: Replica) -> Outcome | None:
-    """The start of a cheaper likelihood, which has to beat the rungs only if splits show that it missed much."""
+    """The start of a cheaper likelihood. The rungs are climbed too if splits show that it missed much."""
     shortcut = problem.customers.likelihood.shortcut
     if shortcut is None or replica.seating.min() != UNSEATED:
         return None
