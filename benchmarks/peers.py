@@ -68,7 +68,7 @@ def speed(arguments: argparse.Namespace) -> Rows:
 
 
 def known_groups(arguments: argparse.Namespace) -> Rows:
-    """AMI and clusters, from the bare links. graph-tool and our block models are slow, so they have one seed."""
+    """AMI and clusters, from the bare links. graph-tool and our slow block models have one seed."""
     yield ["Network", "Groups", "mixture", "Its closest level", "communities", "blocks", "irm", *PEERS]
     networks = [real(arguments.folder, stem) for stem in arguments.real or WITH_KNOWN_GROUPS]
     networks.append(planted(2000, 10, links="cycle")._replace(name="planted one-way cycle"))

@@ -118,6 +118,9 @@ def test_every_model_is_compiled_and_features_pass_through(container, mounted, t
     write_inputs(tmp_path)
     for name in ("blocks, typed", "irm", "given count"):
         assert_nothing_compiled(container.run(*JOBS[name], *JOB, "-o", name, flags=mounted).expect(0))
+    sampling = (*JOBS["communities"], "--samples", 8, "--threads", 2, *JOB, "-o", "samples")
+    assert_nothing_compiled(container.run(*sampling, flags=mounted).expect(0))
+    assert "source,target,score" in container.run("links", "samples", flags=mounted).expect(0).out
     assert summary(tmp_path / "irm")["model"] == "irm"
     for graph in ([], ["edges.csv"]):
         container.run(

@@ -1,5 +1,6 @@
 """The shipped batch scripts under a real SLURM."""
 
+import re
 import shlex
 import shutil
 import sys
@@ -63,6 +64,25 @@ def test_both_scripts_pass_on_features_with_and_without_a_graph(slurm, tmp_path)
     assert [task["JobState"] for job in jobs for task in slurm.wait(job)] == ["COMPLETED"] * 2, log(tmp_path)
     both, alone = summary(tmp_path / "both"), summary(tmp_path / "alone/seed-0")
     assert (both["clusters"], both["edges"] > 0, alone["nodes"], alone["edges"]) == (2, True, 120, 0)
+
+
+def test_both_scripts_give_each_rank_the_cores_of_its_task(slurm, graph_file, tmp_path):
+    python = tmp_path / "python"
+    python.write_text(
+        "#!/bin/sh\n"
+        'echo "cores $(squeue --steps="$SLURM_JOB_ID.$SLURM_STEP_ID" --noheader --Format=numcpus)"\n'
+        f'exec {shlex.quote(sys.executable)} "$@"\n'
+    )
+    python.chmod(0o755)
+    how = {"cwd": tmp_path, "env": {"QACRP_PYTHON": python}}
+    flags = (graph_file, "--model=communities", "--replicas=2", "--sweeps=1", "--samples=8")
+    jobs = [
+        slurm.submit("-n2", "-c3", SCRIPT, *flags, "-o", "one", **how),
+        slurm.submit("-n2", "-c3", "--array=0", ARRAY_SCRIPT, "seed", "many", *flags, **how),
+    ]
+    assert [task["JobState"] for job in jobs for task in slurm.wait(job)] == ["COMPLETED"] * 2, log(tmp_path)
+    assert re.findall(r"cores (\d+)", log(tmp_path)) == ["6"] * 4
+    assert summary(tmp_path / "one")["samples"] == summary(tmp_path / "many/seed-0")["samples"] == 8
 
 
 def test_a_job_that_fails_is_not_requeued(slurm, tmp_path):
