@@ -2,6 +2,7 @@
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from qacrp_mpi.answer.pairs import adjacency, entries
 from qacrp_mpi.base.arrays import Floats, Longs
@@ -22,20 +23,17 @@ class Walks:
             self._links = _plain(self._arcs + self._back)
         self.degree = np.diff(self._links.indptr)
         self._share = 1 / np.maximum(self.degree, 1)
-        self._many, self._few = self._thinned(self._links, random)
-        if graph.directed:
-            self._many_out, self._few_out = self._thinned(self._arcs, random)
-            self._many_in, self._few_in = self._thinned(self._back, random)
+        self._part = connected_components(self._links)[1]
+        self._part_size = np.bincount(self._part)[self._part]
+        self._many = self._thinned(_MOST_COMPARED, random)
+        self._few = self._thinned(_MOST_FOLLOWED, random) @ sparse.diags_array(self._share)
 
-    def _thinned(self, links: sparse.csr_array, random: np.random.Generator) -> list[sparse.csr_array]:
+    def _thinned(self, most: int, random: np.random.Generator) -> sparse.csr_array:
         """Some of a hub's links stand for them all, which bounds the work for a pair."""
-        degree, thinned = np.diff(links.indptr), []
-        for most, share in ((_MOST_COMPARED, 1), (_MOST_FOLLOWED, self._share[links.indices])):
-            stands_for, some = np.repeat(np.maximum(degree / most, 1), degree), links.copy()
-            some.data = stands_for * share * (random.random(links.nnz) * stands_for < 1)
-            some.eliminate_zeros()
-            thinned.append(some)
-        return thinned
+        stands_for, some = np.repeat(np.maximum(self.degree / most, 1), self.degree), self._links.copy()
+        some.data = stands_for * (random.random(some.nnz) * stands_for < 1)
+        some.eliminate_zeros()
+        return some
 
     def draw(self, count: int, steps: int, random: np.random.Generator) -> tuple[Longs, Longs]:
         """The ends of random walks that begin along any of the 2E links, in either direction."""
@@ -56,18 +54,14 @@ class Walks:
             common.sum(axis=1) / np.maximum(ends[0] + ends[1], 1),
             np.minimum(*ends),
             np.maximum(*ends),
+            # A small part may be one that a missing link has cut off.
+            np.minimum(self._part_size[source], self._part_size[target])
+            * (self._part[source] != self._part[target]),
         ]
         if self._directed:
-            into = self._many_in[target]
+            columns.append(entries(self._back, source, target))
             columns += [
-                entries(self._back, source, target),
-                (self._many_out[source] * into) @ self._share,
-                ((self._few_out[source] @ self._few_in) * into).sum(axis=1),  # whom its like link to
-                *(
-                    np.diff(links.indptr)[end]
-                    for links in (self._arcs, self._back)
-                    for end in (source, target)
-                ),
+                np.diff(way.indptr)[end] for way in (self._arcs, self._back) for end in (source, target)
             ]
         return columns
 

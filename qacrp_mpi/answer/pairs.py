@@ -12,7 +12,7 @@ from qacrp_mpi.data.graph import Graph
 
 HIDDEN_SHARE = 0.1
 LEAST_LINKS = 30  # with fewer, hiding some tells nothing
-_MOST_HIDDEN = 10_000  # links in a fold; more would tell little more
+_MOST_HIDDEN = 5000  # links in a fold; more would tell little more
 _LEAST_CYCLES = 10  # a graph with fewer may lack an odd one by chance
 _LISTED_UP_TO = 4  # pairs for each link; in so dense a graph, drawing pairs would seldom hit an absent one
 
