@@ -17,7 +17,7 @@ from scipy import sparse
 from sklearn.metrics import roc_auc_score
 
 import qacrp_mpi
-from benchmarks.networks import planted
+from benchmarks.networks import lfr
 
 SEAL = {"usair": 96.62, "ns": 98.85, "yeast": 97.91, "power": 87.61}  # Zhang and Chen (2018), ten splits
 CORA = {"cora": 91, "cora, with its words": 94}
@@ -93,32 +93,34 @@ def seconds(*arguments: object) -> float:
     return time.perf_counter() - began
 
 
-def speed(model: str) -> None:
-    """The run is a short one, which makes the ratio its worst."""
-    print(
-        "| Edges | Run, with `--replicas 2 --sweeps 3` | Top 1,000 | Ratio (at most 5) |\n"
-        + "| --- " * 4
-        + "|"
-    )
-    for nodes in (200, 100_000):  # the first only compiles
-        network = planted(nodes, nodes // 100)
-        with tempfile.TemporaryDirectory() as folder:
-            graph, run = network.written(Path(folder)), Path(folder, "run")
-            search = seconds(graph, "--model", model, "--replicas", 2, "--sweeps", 3, "-o", run)
-            top = seconds("links", run, "--top", 1000)
-    print(f"| {len(network.graph.source):,} | {search:.1f} s | {top:.1f} s | {top / search:.1f} |")
+def speed() -> None:
+    """The runs are short ones, which makes the ratio its worst."""
+    print("| Model | Edges | Run, with `--replicas 1 --sweeps 3` | Top 1,000 | Ratio (at most 5) |")
+    print("| --- " * 5 + "|")
+    network = lfr(100_000, 0.4, (20, 5000, -1.5), (20, 1000, -2.2))
+    with tempfile.TemporaryDirectory() as folder:
+        graph = network.written(Path(folder))
+        for model in ("communities", "mixture"):
+            seconds("--model", model, "--replicas", 1, "-o", Path(folder, f"compiled-{model}"))
+            search = seconds(
+                graph, "--model", model, "--replicas", 1, "--sweeps", 3, "-o", Path(folder, model)
+            )
+            top = seconds("links", Path(folder, model), "--top", 1000)
+            print(
+                f"| {model} | {len(network.graph.source):,} | {search:.1f} s | {top:.1f} s | {top / search:.1f} |"
+            )
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, nargs="?", help="of the networks and their splits")
     parser.add_argument("--parts", nargs="+", choices=["quality", "speed"], default=["quality"])
-    parser.add_argument("--model", default="mixture")
+    parser.add_argument("--model", default="mixture", help="of the runs in the quality part")
     arguments = parser.parse_args()
     if "quality" in arguments.parts:
         quality(arguments.folder or parser.error("the quality part needs FOLDER"), arguments.model)
     if "speed" in arguments.parts:
-        speed(arguments.model)
+        speed()
 
 
 if __name__ == "__main__":

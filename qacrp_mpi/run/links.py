@@ -21,7 +21,7 @@ from qacrp_mpi.reading.node_lists import read_pairs
 from qacrp_mpi.run.observer import Observer
 from qacrp_mpi.run.refitting import fitted_rates
 
-_SWEEPS = 1  # of one replica, in each fit; longer searches predict no better
+_SWEEPS = 1  # of one replica, in each fit, since there are up to eleven for each model
 _POOR_AUC = 0.65
 
 _learned: weakref.WeakKeyDictionary[Run, Predictor] = weakref.WeakKeyDictionary()

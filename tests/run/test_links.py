@@ -9,7 +9,7 @@ import pytest
 from scipy import sparse
 from sklearn.metrics import roc_auc_score
 
-from qacrp_mpi import InputError, cluster, load
+from qacrp_mpi import ClusteringWarning, InputError, cluster, load
 from qacrp_mpi.answer import links as scoring
 from qacrp_mpi.answer.closeness import Walks
 from qacrp_mpi.answer.pairs import Pairs
@@ -18,7 +18,6 @@ from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.models.registry import MODELS
 from qacrp_mpi.reading.graphs import read_graph
 from qacrp_mpi.run import links
-from qacrp_mpi.run.observer import Observer
 from tests.processes import ROOT
 
 QUICK = {"replicas": 1, "sweeps": 1}
@@ -29,14 +28,6 @@ def few_folds(monkeypatch):
     monkeypatch.setattr(scoring, "_MOST_FOLDS", 2)
 
 
-def top(result, count):
-    return links.missing_links(result._run, count, Observer())
-
-
-def scores(result, pairs):
-    return links.link_scores(result._run, pairs, Observer())
-
-
 def held_out(graph, **options):
     """A run that lacks every tenth edge, and the AUC of its scores for those."""
     edges, absent = sorted(graph.edges), sorted(nx.non_edges(graph))[::7]
@@ -44,7 +35,7 @@ def held_out(graph, **options):
     rest = graph.copy()
     rest.remove_edges_from(hidden)
     result = cluster(rest, **QUICK, **options)
-    return result, roc_auc_score([1] * len(hidden) + [0] * len(absent), scores(result, hidden + absent))
+    return result, roc_auc_score([1] * len(hidden) + [0] * len(absent), result.link_scores(hidden + absent))
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -71,7 +62,7 @@ def test_a_models_rates_add_up_to_the_edges_and_follow_the_groups(model, directe
 def test_the_scores_own_auc_is_what_they_reach_on_new_edges(graph, least, most):
     result, reached = held_out(graph)
     assert least < reached < most
-    assert top(result, 1).auc == pytest.approx(reached, abs=0.06)
+    assert result.missing_links(1).auc == pytest.approx(reached, abs=0.06)
 
 
 @pytest.mark.parametrize("kind", ["numbers", "categories", "words"])
@@ -89,26 +80,26 @@ def test_the_list_is_the_best_of_the_absent_pairs_in_the_users_nodes():
     graph = nx.relabel_nodes(nx.karate_club_graph(), lambda node: (node % 3, f"n{node}"))
     graph.add_node("alone")
     result, absent = cluster(graph, **QUICK), list(nx.non_edges(graph))
-    every, best = top(result, 10**6), top(result, 20)
+    every, best = result.missing_links(10**6), result.missing_links(20)
     assert sorted(map(sorted, ([str(a), str(b)] for a, b, _ in every))) == sorted(
         sorted(map(str, p)) for p in absent
     )
     assert best == every[:20]
-    assert [score for *_, score in every] == sorted(scores(result, absent), reverse=True)
-    assert scores(result, [pair[::-1] for pair in absent]).tolist() == scores(result, absent).tolist()
+    assert [score for *_, score in every] == sorted(result.link_scores(absent), reverse=True)
+    assert result.link_scores([pair[::-1] for pair in absent]).tolist() == result.link_scores(absent).tolist()
     assert 0 < every[-1][2] < every[0][2] < 1
-    assert (top(result, 0), scores(result, []).shape) == ([], (0,))
+    assert (result.missing_links(0), result.link_scores([]).shape) == ([], (0,))
 
 
 def test_on_a_large_graph_few_pairs_are_weighed_and_the_best_are_among_them(monkeypatch):
     result = cluster(nx.powerlaw_cluster_graph(420, 4, 0.7, seed=1), **QUICK)
-    exact, weighed, real = top(result, 50), [], scoring.Predictor.scores
+    exact, weighed, real = result.missing_links(50), [], scoring.Predictor.scores
     for name, value in {"_ALL_UP_TO": 0, "_CANDIDATES": 1000, "_HUBS": 20}.items():
         monkeypatch.setattr(scoring, name, value)
     monkeypatch.setattr(
         scoring.Predictor, "scores", lambda self, keys: weighed.extend(keys) or real(self, keys)
     )
-    assert len(set(top(result, 50)) & set(exact)) >= 45
+    assert len(set(result.missing_links(50)) & set(exact)) >= 45
     assert len(weighed) < 4000
 
 
@@ -129,10 +120,10 @@ def test_links_of_a_two_sided_graph_cross(form):
     )
     if form == "named":
         result = cluster(edges, bipartite=True, **QUICK)
-        assert scores(result, [(0, 1)]) == scores(result, [("left:0", "right:1")])
+        assert result.link_scores([(0, 1)]) == result.link_scores([("left:0", "right:1")])
     else:
         result = cluster([(f"l{a}", f"right{b}") for a, b in edges], directed=form == "directed", **QUICK)
-    every = top(result, 10**6)
+    every = result.missing_links(10**6)
     assert len(every) == 60 * 24 - len(edges)
     assert {source[0] + target[0] for source, target, _ in every} in (
         {"lr"},
@@ -152,7 +143,7 @@ def test_typed_and_weighted_links_get_their_likeliest_type():
         [(a, b, kind(a, b), 0.1 + a % 3) for a, b in graph.edges],
         columns=["source", "target", "kind", "weight"],
     )
-    found = top(cluster(frame, relation="kind", weights="auto", **QUICK), 10**6)
+    found = cluster(frame, relation="kind", weights="auto", **QUICK).missing_links(10**6)
     assert [relation for *_, relation in found] == [kind(a, b) for a, b, *_ in found]
     assert len(found) == 50 * 49 // 2 - len(frame)
 
@@ -160,9 +151,10 @@ def test_typed_and_weighted_links_get_their_likeliest_type():
 @pytest.mark.parametrize("graph", [nx.path_graph(3), nx.complete_graph(12), nx.Graph([(0, 0), (1, 1)])])
 def test_a_graph_with_nothing_to_hide_gets_untested_scores(graph):
     result = cluster(graph, **QUICK)
-    found = top(result, 5)
+    with pytest.warns(ClusteringWarning, match="untested"):
+        found = result.missing_links(5)
     assert (found.auc, len(found)) == (None, len(list(nx.non_edges(graph))))
-    assert 0 < scores(result, [(0, 1)])[0] < 1
+    assert 0 < result.link_scores([(0, 1)])[0] < 1
 
 
 def test_no_fit_sees_the_edges_that_test_it_nor_the_start(monkeypatch):
@@ -171,7 +163,7 @@ def test_no_fit_sees_the_edges_that_test_it_nor_the_start(monkeypatch):
         links, "fitted_rates", lambda inputs, *rest: seen.append(inputs) or real(inputs, *rest)
     )
     graph = nx.gnm_random_graph(60, 300, seed=1)
-    top(cluster(graph, model="communities", init=[set(graph)], **QUICK), 1)
+    cluster(graph, model="communities", init=[set(graph)], **QUICK).missing_links(1)
     tested, *taught = ({*zip(each.graph.source, each.graph.target, strict=True)} for each in seen)
     assert (len(tested), [len(edges) for edges in taught]) == (270, [243, 243])
     assert all(edges < tested for edges in taught)
@@ -186,9 +178,9 @@ def test_stored_runs_of_earlier_releases(sample, tmp_path):
     result = load(tmp_path)
     if not len(result._run.graph.source):
         with pytest.raises(InputError, match="no edges"):
-            top(result, 3)
+            result.missing_links(3)
     else:
-        found = top(result, 3)
+        found = result.missing_links(3)
         assert len(found) == 3
         assert found.auc > 0.55
 
@@ -205,10 +197,10 @@ def test_stored_runs_of_earlier_releases(sample, tmp_path):
 )
 def test_bad_pairs_are_named(pairs, message):
     with pytest.raises(InputError, match=message):
-        scores(cluster(nx.path_graph(3), **QUICK), pairs)
+        cluster(nx.path_graph(3), **QUICK).link_scores(pairs)
 
 
 @pytest.mark.parametrize("count", [-1, 2.5, "3", True])
 def test_a_bad_count_is_refused(count):
     with pytest.raises(InputError, match="whole number"):
-        top(cluster(nx.path_graph(3), **QUICK), count)
+        cluster(nx.path_graph(3), **QUICK).missing_links(count)
