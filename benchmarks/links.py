@@ -19,7 +19,7 @@ from sklearn.metrics import roc_auc_score
 import qacrp_mpi
 from benchmarks.networks import lfr
 
-SEAL = {"usair": 96.62, "ns": 98.85, "yeast": 97.91, "power": 87.61}  # Zhang and Chen (2018), ten splits
+SEAL = {"usair": 96.6, "ns": 98.9, "yeast": 97.9, "power": 87.6}  # Zhang and Chen (2018), ten splits
 CORA = {"cora": 91, "cora, with its words": 94}
 
 
@@ -64,13 +64,13 @@ def measured(edges: np.ndarray, pairs: np.ndarray, is_edge: np.ndarray, **option
 
 def quality(folder: Path, model: str) -> None:
     print(
-        "| Network | AUC | Its own estimate | Hits in the top 100 | Resource allocation: AUC | Hits | Mark |"
+        "| Network | AUC | Its own estimate | Hits in the top 100 | Resource allocation: AUC | Hits | Target |"
     )
     print("| --- " * 7 + "|")
 
     def row(name: str, splits: list[list[float]], mark: float) -> list[float]:
         means = np.mean(splits, axis=0).tolist()
-        print(f"| {name} | {' | '.join(f'{mean:.1f}' for mean in means)} | {mark:.1f} |", flush=True)
+        print(f"| {name} | {' | '.join(f'{mean:.1f}' for mean in means)} | {mark:g} |", flush=True)
         return means
 
     rows = [
@@ -106,9 +106,8 @@ def speed() -> None:
                 graph, "--model", model, "--replicas", 1, "--sweeps", 3, "-o", Path(folder, model)
             )
             top = seconds("links", Path(folder, model), "--top", 1000)
-            print(
-                f"| {model} | {len(network.graph.source):,} | {search:.1f} s | {top:.1f} s | {top / search:.1f} |"
-            )
+            edges = len(network.graph.source)
+            print(f"| {model} | {edges:,} | {search:.1f} s | {top:.1f} s | {top / search:.1f} |")
 
 
 def main() -> None:
