@@ -63,9 +63,7 @@ def measured(edges: np.ndarray, pairs: np.ndarray, is_edge: np.ndarray, **option
 
 
 def quality(folder: Path, model: str) -> None:
-    print(
-        "| Network | AUC | Its own estimate | Hits in the top 100 | Resource allocation: AUC | Hits | Target |"
-    )
+    print("| Network | AUC | Its own estimate | Hits of 100 | Resource allocation: AUC | Hits | Target |")
     print("| --- " * 7 + "|")
 
     def row(name: str, splits: list[list[float]], mark: float) -> list[float]:
