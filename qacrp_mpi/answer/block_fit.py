@@ -22,6 +22,7 @@ _TRY_ALL_UP_TO = 8  # clusters
 _FEW_PIECES, _MOST_TRIALS = 400, 20
 _TRIAL_WORK = 200_000  # links, in all the trials
 _PART = 1 << 14  # nodes or pairs
+_NO_KIND = 1 << 31  # beyond the end of a row
 _WORTH_MOVING = 1e-7
 _SETTLED = 1e-3  # the share of the nodes that still move
 
@@ -84,7 +85,7 @@ class BlockFit:
     def gains(self, labels: Ints, pairs: Longs) -> Floats:
         """Of joining each pair of clusters."""
         rows, gains = self._links(labels)[1], np.empty(len(pairs))
-        joint = np.zeros((self._kinds, len(rows.totals)))
+        joint = np.zeros(len(rows.totals))
         for part in _parts(len(pairs)):
             _join_gains(rows, pairs[part], joint, gains[part])
         return gains
@@ -159,19 +160,30 @@ def _growth(x: float, more: float) -> float:
     return _x_log_x(x + more) - _x_log_x(x)
 
 
+@called
+def _kind_at(rows: _Links, row: int, entry: int) -> int:
+    return whole(rows.kinds[entry]) if entry < rows.starts[row + 1] else _NO_KIND
+
+
 @kernel
 def _join_gains(rows: _Links, pairs: Longs, joint: Floats, gains: Floats) -> None:
     for index in range(len(pairs)):
         one, other = pairs[index, 0], pairs[index, 1]
         gain = -2 * (_growth(rows.totals[one], rows.totals[other]) - _x_log_x(rows.totals[other]))
-        for turn in range(4):  # add up both rows, then clear them away
-            row = pairs[index, turn % 2]
-            for entry in range(rows.starts[row], rows.starts[row + 1]):
-                kind, end = rows.kinds[entry], one if rows.ends[entry] == other else rows.ends[entry]
-                if turn < 2 and joint[kind, end]:
-                    shared = _growth(joint[kind, end], rows.counts[entry]) - _x_log_x(rows.counts[entry])
-                    gain += shared if end == one else 2 * shared
-                joint[kind, end] = joint[kind, end] + rows.counts[entry] if turn < 2 else 0.0
+        mine, theirs = rows.starts[one], rows.starts[other]
+        while mine < rows.starts[one + 1] or theirs < rows.starts[other + 1]:
+            # One kind at a time, so that `joint` needs no room for each kind.
+            kind = min(_kind_at(rows, one, mine), _kind_at(rows, other, theirs))
+            for turn in range(4):  # add up both rows, then clear them away
+                row, entry = (other, theirs) if turn % 2 else (one, mine)
+                while _kind_at(rows, row, entry) == kind:
+                    end, count = one if rows.ends[entry] == other else rows.ends[entry], rows.counts[entry]
+                    if turn < 2 and joint[end]:
+                        shared = _growth(joint[end], count) - _x_log_x(count)
+                        gain += shared if end == one else 2 * shared
+                    joint[end] = joint[end] + count if turn < 2 else 0.0
+                    entry += 1
+                mine, theirs = entry if turn == 2 else mine, entry if turn == 3 else theirs
         gains[index] = gain
 
 
