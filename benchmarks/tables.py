@@ -85,23 +85,26 @@ def leiden(cells: np.ndarray, seed: int) -> np.ndarray:
     return np.array(graph.community_leiden("modularity", n_iterations=-1).membership)
 
 
-def runs_on(frame: pd.DataFrame, labels: np.ndarray, seed: int, **options: Any) -> list[np.ndarray]:
-    result, cells = cluster(features=frame, seed=seed, **options), encoded(frame)
+def ours(frame: pd.DataFrame, labels: np.ndarray, seed: int, **options: Any) -> list[np.ndarray]:
+    result = cluster(features=frame, seed=seed, **options)
     levels = [np.array(list(level.values())) for level in result.levels]
     return [
         levels[0],
         max(levels, key=lambda level: ami(labels, level)),
         cluster(features=frame, seed=seed, clusters=len(set(labels)), **options).membership,
-        by_bic(cells, seed),
-        HDBSCAN(copy=True).fit_predict(cells),
-        leiden(cells, seed),
     ]
 
 
 def quality(tables: list[Table], seeds: range, with_mean: bool, **options: Any) -> Iterator[Row]:
     medians = []
     for name, frame, labels in tables:
-        methods = list(zip(*(runs_on(frame, labels, seed, **options) for seed in seeds), strict=True))
+        cells = encoded(frame)
+        methods = [
+            *zip(*(ours(frame, labels, seed, **options) for seed in seeds), strict=True),
+            [by_bic(cells, seed) for seed in seeds],
+            [HDBSCAN(copy=True).fit_predict(cells)],
+            [leiden(cells, seed) for seed in seeds],
+        ]
         medians.append([np.median([ami(labels, run) for run in runs]) for runs in methods])
         yield [name, len(set(labels)), *(figure(labels, list(runs)) for runs in methods)]
     if with_mean:
