@@ -81,7 +81,7 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
         longer = f"Run longer chains, with `--sweeps {max(4 * settings.sweeps, 32)}`."
         return [longer] * is_unsettled(run, consensus) + checks
     if not settings.paper and settings.clusters is None:
-        checks.insert(0, "Add `--samples 200` to learn how sure each node and each cluster is.")
+        checks.insert(0, "Add `--samples 200` to learn how sure each part of the answer is.")
     if not is_unsettled(run, consensus):
         return checks
     steps = []
