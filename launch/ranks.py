@@ -113,7 +113,9 @@ class Job:
 
 
 def main(arguments: list[str]) -> int:
-    if arguments[:1] in (["score"], ["report"]) or {"-h", "--help", "--version"} & set(arguments):
+    if {*arguments[:1]} & {"score", "report", "links", "compare"} or {"-h", "--help", "--version"} & set(
+        arguments
+    ):
         os.execv(sys.executable, PROGRAM + arguments)
     ranks = os.environ.get("QACRP_RANKS") or "16"
     if not re.fullmatch(r"[1-9][0-9]{0,3}", ranks):
