@@ -56,15 +56,17 @@ def with_count(
     tries = min(1 + problem.settings.replicas, _MOST_BEGINNINGS) if thorough else 1
     beginnings = list(islice(_beginnings(problem, best, count, random), tries))
     has_links, joins_clear_tables = len(graph.source) > 0, is_clear and count < tables
-    criterion: Criterion = (
-        BlockFit(graph, problem.customers.pinned, random)
-        if has_links
-        else ModelFit(problem, random, prior=joins_clear_tables)
-    )
-    chosen = max(
-        (_refined(criterion, _reduced(criterion, each, problem.pins, count)) for each in beginnings),
-        key=criterion.value,
-    )
+
+    def best_by(criterion: Criterion) -> Ints:
+        found = (_refined(criterion, _reduced(criterion, each, problem.pins, count)) for each in beginnings)
+        return max(found, key=criterion.value)
+
+    if has_links:
+        chosen = best_by(BlockFit(graph, problem.customers.pinned, random))
+        if problem.customers.likelihood.is_assortative and not _are_communities(graph, chosen):
+            chosen = best_by(ModelFit(problem, random, prior=False))
+    else:
+        chosen = best_by(ModelFit(problem, random, prior=joins_clear_tables))
     if model.value(chosen) - baseline >= LEAST_EVIDENCE:
         chosen = renumbered(model.settled(chosen, _LAST_PASSES))
     if has_links and (joins_clear_tables or has_features):
@@ -73,6 +75,19 @@ def with_count(
         if gain >= LEAST_EVIDENCE and model.value(chosen) - baseline < _MOST_EXPLAINED * gain:
             chosen = rival
     return steps.scored(problem, chosen)
+
+
+def _are_communities(graph: Graph, seating: Ints) -> bool:
+    """Whether each table has at least as many edges inside as chance would put there. Blocks need not."""
+    count, weight = (
+        int(seating.max()) + 1,
+        np.ones(len(graph.source)) if graph.weight is None else graph.weight,
+    )
+    source, target = seating[graph.source], seating[graph.target]
+    degrees = np.bincount(source, weight, count) + np.bincount(target, weight, count)
+    return bool(
+        (np.bincount(source, weight * (source == target), count) >= degrees**2 / (4 * weight.sum())).all()
+    )
 
 
 def _beginnings(problem: Problem, best: Best, count: int, random: np.random.Generator) -> Iterator[Ints]:

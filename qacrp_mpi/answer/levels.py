@@ -1,6 +1,7 @@
 """Coarser levels: a dendrogram of the clusters, cut where the links give evidence for it."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from qacrp_mpi.data.labels import largest_first, stretches
 _CLEAR_GAP = math.log(2)
 _FINER, _COARSER = 2.5, 2.0  # without a clear gap, a cut keeps this far from the levels on either side
 MOST_KEPT = 0.7  # of the clusters; a level that keeps more only mends a few of them
+_MOST_EDGES = 1 << 24
 _TRIES = 3
 _LEAST_CONTRAST = 1.5  # among many links, the slightest unevenness would be significant
 _SPARE_EVIDENCE = 3.0  # nats
@@ -24,7 +26,14 @@ def levels_of(graph: Graph, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
     """Each node's cluster at each coarser level. Clusters with `pinned` nodes never join each other."""
     if clusters.max() < 2 or not len(graph.source):
         return ()
-    return levels_along(*_likeness(graph, clusters), clusters, pinned)
+    return levels_along(*_likeness(_thinned(graph), clusters), clusters, pinned)
+
+
+def _thinned(graph: Graph) -> Graph:
+    """Between thousands of clusters nearly every edge is a tie of its own, which takes a hundred bytes."""
+    step = -(-len(graph.source) // _MOST_EDGES)
+    parts = {name: getattr(graph, name) for name in ("source", "target", "weight", "relation")}
+    return replace(graph, **{name: None if part is None else part[::step] for name, part in parts.items()})
 
 
 def levels_along(edges: Edges, mass: Floats, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:

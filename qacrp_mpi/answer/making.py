@@ -74,7 +74,7 @@ def _weighed(problem: Problem, best: Best, baseline: float) -> Answer:
     restaurant = Restaurant(problem.customers, best.seating, best.alpha, best.values, 0)
     with phase("finding probabilities"):
         heed()
-        probability = restaurant.probabilities()
+        probability = restaurant.probabilities("named" if likelihood.is_connected else None)
     # A node with no data, of those that one customer stands for, follows the prior.
     prior = (restaurant.sizes[restaurant.seating] - 1) / (sizes.sum() - 1 + best.alpha)
     probability = problem.by_node(np.where(sizes > 1, prior, probability))

@@ -39,6 +39,7 @@ class Likelihood(ABC):
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest
     most_choices = 1e8  # customers × tables, up to which the finish and the probabilities weigh every table
     shares_counts = False  # it has `for_threads`
+    is_assortative = False  # its tables link mostly within themselves
     is_connected = False  # it has `pieces`, and each cluster of an answer is one of them
 
     @property

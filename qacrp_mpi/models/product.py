@@ -42,7 +42,7 @@ class Product(Likelihood):
         self.rows = Pair(first.rows, second.rows)
         self.work, self.evidence = first.work + second.work, first.evidence + second.evidence
         self.separable = first.separable and second.separable
-        self.ties = second.ties
+        self.ties, self.is_assortative = second.ties, second.is_assortative
         self.notes = first.notes + second.notes
         self._guide = None if isinstance(self, Guide) else GuideProduct(first.guide, second.guide)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.crew import ROUNDS_FROM
 from qacrp_mpi.base.phases import heed
 from qacrp_mpi.data.labels import UNSEATED, renumbered
 from qacrp_mpi.data.run import Best, Replica, Values
@@ -268,6 +269,10 @@ def _finishing(problem: Problem, best: Best) -> Restaurant:
 
 def _polished(problem: Problem, best: Best) -> Best:
     restaurant = _finishing(problem, best)
+    if restaurant.work >= ROUNDS_FROM:  # further rounds would cost as much each, and move a handful
+        restaurant.sweep()
+        restaurant.merge_tables()
+        return max(best, _best_of(_outcome(problem, restaurant)), key=lambda each: each.log_prob)
     while True:
         heed()
         outcome = _outcome(problem, restaurant) if moves.polish(restaurant) else None

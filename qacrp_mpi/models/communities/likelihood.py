@@ -33,7 +33,7 @@ class Communities(Guide):
     separable = False  # all tables share the rate of the edges between them
     scan_up_to = 0
     most_choices = 1e7
-    shares_counts = learns_its_rungs = is_connected = True
+    shares_counts = learns_its_rungs = is_assortative = is_connected = True
 
     def __init__(self, graph: Graph) -> None:
         self._graph = neighbours = neighbours_of(graph)

@@ -6,11 +6,12 @@ So memory follows the number of links, never columns × tables.
 """
 
 import math
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from qacrp_mpi.base import crew
 from qacrp_mpi.base.arrays import Floats, Ints, Longs, Naturals
 from qacrp_mpi.compiling.kernels import at, called, inlined, kernel, whole
 from qacrp_mpi.compiling.lanes import LANES, prefetch, short_loop
@@ -95,7 +96,14 @@ def counts_of(data: Packed, seating: Ints, capacity: int, tau: float) -> Counts:
     )
     if seating.max() != UNSEATED:
         order = grouped(seating + 1)[0] if cells else np.arange(data.size, dtype=np.int32)
-        _fill(counts, data.rows, seating, order)
+        threads = crew.crew_size() if entries >= crew.ROUNDS_FROM else 1
+        bounds = [columns * thread // threads for thread in range(threads + 1)]
+        fill = partial(_fill, counts, data.rows, seating, order)
+        if threads == 1:
+            fill(*bounds)
+        else:
+            crew.on_each_thread(lambda thread: fill(*bounds[thread : thread + 2]))
+        _set_wide_steps(counts.wide, counts.curve, counts.wide_steps)
     return counts
 
 
@@ -157,8 +165,8 @@ def shift(counts: Counts, rows: Rows, row: int, table: int, sign: int, measure: 
 
 
 @inlined
-def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
-    """On a large graph each link is three dependent cache misses: start them some rows early."""
+def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int, low: int, high: int) -> None:
+    """On a large graph each link is three dependent cache misses: start them early, for these columns."""
     if len(counts.cells) < _CACHED_CELLS:
         return
     last = len(order) - 1
@@ -176,14 +184,15 @@ def fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
     row = order[min(position + 1, last)]
     for entry in range(rows.starts[row], min(rows.starts[row + 1], rows.starts[row] + 64)):
         short_loop()
-        place = counts.places[rows.columns[at(entry)]]
+        column = rows.columns[at(entry)]
+        place = counts.places[column] if low <= column < high else 0
         prefetch(counts.cells, place)
         prefetch(counts.cells, place + 8)
 
 
 @kernel
-def _fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
-    """Add the rows of `order` to empty counts. If any column is narrow, they must come table by table."""
+def _fill(counts: Counts, rows: Rows, seating: Ints, order: Ints, low: int, high: int) -> None:
+    """Fill the empty columns from `low` to `high`. If any is narrow, `order` must go table by table."""
     cells = counts.cells
     for position in range(len(order)):
         row = at(order[position])
@@ -191,13 +200,17 @@ def _fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
         if table < 0:
             continue
         first, end = rows.starts[row], rows.starts[at(row + at(1))]
+        while first < end and rows.columns[at(first)] < low:
+            first += 1
+        while first < end and rows.columns[at(end - 1)] >= high:
+            end -= 1
         if len(cells) == PADDING:
             for entry in range(first, end):
                 short_loop()
                 slot = whole(rows.columns[at(entry)]) * counts.capacity + table
                 counts.wide[at(slot)] += rows.amounts[at(entry)]
             continue
-        fetch_ahead(counts, rows, order, position)
+        fetch_ahead(counts, rows, order, position, low, high)
         for entry in range(first, end):
             short_loop()
             place, amount = whole(counts.places[rows.columns[at(entry)]]), rows.amounts[at(entry)]
@@ -209,8 +222,12 @@ def _fill(counts: Counts, rows: Rows, seating: Ints, order: Ints) -> None:
                 cells[at(place)].count = length
                 cells[at(place + length)].table = table
                 cells[at(place + length)].count += amount
-    for slot in range(len(counts.wide) if counts.curve.complete else 0):
-        counts.wide_steps[slot] = counts.curve.steps[counts.wide[slot]]
+
+
+@kernel
+def _set_wide_steps(wide: Naturals, curve: Curve, steps: Floats) -> None:
+    for slot in range(len(wide) if curve.complete else 0):
+        steps[slot] = curve.steps[wide[slot]]
 
 
 @kernel

@@ -18,7 +18,7 @@ _ANY_WIDE, _MOSTLY_WIDE = 512, 2048
 
 @implements(hooks.fetch_ahead, Counts)
 def _fetch_ahead(counts: Counts, rows: Rows, order: Ints, position: int) -> None:
-    fetch_ahead(counts, rows, order, position)
+    fetch_ahead(counts, rows, order, position, whole(0), len(counts.places))
 
 
 @implements(hooks.add_gains, Counts)

@@ -79,3 +79,18 @@ def test_weights_decide_where_edges_do_not():
 def test_both_sides_of_a_two_sided_community_stay_together():
     graph, groups = planted_graph([40] * 6, [1, 0, 3, 2, 5, 4], edges=1500, noise=0, directed=False, seed=0)
     assert adjusted_mutual_information(communities(graph).membership, groups // 2) == 1
+
+
+@pytest.mark.parametrize("count", [2, 3, 4])
+def test_a_given_number_of_clusters_are_still_communities(count):
+    graph, _ = planted_graph([40] * 6, [1, 0, 3, 2, 5, 4], edges=1500, noise=0.05, directed=False, seed=0)
+    result = communities(graph, clusters=count)
+    assert result.n_clusters == count
+    assert result.summary["modularity"] > 0.35
+
+
+def test_a_small_component_is_sure_of_its_own_cluster():
+    graph = nx.disjoint_union_all([nx.ring_of_cliques(6, 8), nx.path_graph(2), nx.empty_graph(1)])
+    probabilities = communities(graph).probabilities
+    assert probabilities[50] == 1
+    assert probabilities[49] > 0.9
