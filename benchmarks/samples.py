@@ -30,7 +30,7 @@ from qacrp_mpi.search.problem import customers_of
 from qacrp_mpi.search.restaurant import Restaurant
 from qacrp_mpi.search.spectrum import spectral_seatings
 
-SAMPLES = 200
+SAMPLES, MARKS = 200, (20, 40, 80)
 Rows = Iterator[Sequence[object]]
 
 
@@ -142,30 +142,34 @@ def noise(arguments: argparse.Namespace) -> Rows:
 
 
 def coupling(arguments: argparse.Namespace) -> Rows:
-    """Four coupled chains from random clusters, under the values of the true groups: mean AMI by sweep."""
-    marks, groups = (20, 40, 80, 160), 4
-    yield ["f × cluster size", *(f"{sweep} sweeps" for sweep in marks)]
-    for pull in (0, 0.01, 0.03, 0.1, 0.3):
-        runs = []
-        for seed in range(arguments.seeds):
-            _, graph, truth = faint_groups(groups, 8, 2, seed, nodes=2000)
-            likelihood, draw = Communities(graph), np.random.default_rng(seed)
-            values = likelihood.exact_tally(truth).learn(likelihood.given)
-            ring = [
-                Restaurant(
-                    customers_of(likelihood), draw.integers(groups, size=2000, dtype=np.int32), 1, values, j
-                )
-                for j in range(4)
-            ]
-            runs.append([])
-            for sweep in range(1, marks[-1] + 1):
-                held = [each.seating.copy() for each in ring]
-                for j, each in enumerate(ring):
-                    ties = Coupling(held[j - 1], held[(j + 1) % 4], pull * groups / 2000)
-                    each.sweep(1.0, each.shuffled(each.everyone), coupling=ties, reach="all")
-                if sweep in marks:
-                    runs[-1].append(np.mean([adjusted_mutual_information(truth, it.seating) for it in ring]))
+    """Mean adjusted mutual information of coupled chains from random clusters, after some sweeps."""
+    yield ["f × cluster size", *(f"{sweep} sweeps" for sweep in MARKS), f"{MARKS[-1]}, values learned"]
+    for pull in (0, 0.1, 0.3, 1, 3):
+        runs = [
+            [*coupled(pull, seed, learns=False), coupled(pull, seed, learns=True)[-1]]
+            for seed in range(arguments.seeds)
+        ]
         yield [pull, *medians(runs)]
+
+
+def coupled(pull: float, seed: int, *, learns: bool) -> list[float]:
+    """A ring of four. It begins with the values of the true groups, which a user would not have."""
+    groups, nodes, scores = 4, 2000, []
+    _, graph, truth = faint_groups(groups, 8, 2, seed, nodes)
+    likelihood = Communities(graph)
+    customers, values = customers_of(likelihood), likelihood.exact_tally(truth).learn(likelihood.given)
+    starts = np.random.default_rng(seed).integers(groups, size=(4, nodes), dtype=np.int32)
+    ring = [Restaurant(customers, start, 1.0, values, j) for j, start in enumerate(starts)]
+    for sweep in range(1, MARKS[-1] + 1):
+        held = [each.seating.copy() for each in ring]
+        for j, each in enumerate(ring):
+            ties = Coupling(held[j - 1], held[(j + 1) % 4], pull * groups / nodes)
+            each.sweep(1.0, each.shuffled(each.everyone), coupling=ties, reach="all")
+            if learns and sweep % 4 == 0:
+                each.rebuild(customers, each.seating, each.joint().tally.learn(likelihood.given))
+        if sweep in MARKS:
+            scores.append(float(np.mean([adjusted_mutual_information(truth, each.seating) for each in ring])))
+    return scores
 
 
 def speed(arguments: argparse.Namespace) -> Rows:
