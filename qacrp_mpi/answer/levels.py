@@ -32,8 +32,14 @@ def levels_of(graph: Graph, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
 def _thinned(graph: Graph) -> Graph:
     """Between thousands of clusters nearly every edge is a tie of its own, which takes a hundred bytes."""
     step = -(-len(graph.source) // _MOST_EDGES)
-    parts = {name: getattr(graph, name) for name in ("source", "target", "weight", "relation")}
-    return replace(graph, **{name: None if part is None else part[::step] for name, part in parts.items()})
+    weight, relation = graph.weight, graph.relation
+    return replace(
+        graph,
+        source=graph.source[::step],
+        target=graph.target[::step],
+        weight=None if weight is None else weight[::step],
+        relation=None if relation is None else relation[::step],
+    )
 
 
 def levels_along(edges: Edges, mass: Floats, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
