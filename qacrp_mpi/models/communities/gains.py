@@ -46,6 +46,7 @@ class Room(NamedTuple):
 class Insides(NamedTuple):
     seating: Ints
     tables: Floats  # (capacity + 1, 8); the last stays empty
+    lanes: Floats  # (4, capacity + 1) OUT, IN, a + e_r and a/m + x_r again, for weighing all tables at once
     outside: Floats
     shape: float
     rate: float
@@ -102,17 +103,18 @@ def insides_of(
 ) -> Insides:
     tables, per_edge = np.zeros((capacity + 1, 8)), 1 / (edges or 1.0)
     tables[:-1, : _SELF + 1] = sums_by_table(graph, seating, capacity)
+    lanes = np.zeros((4, capacity + 1))
     pairs = edges - np.sum(graph.degrees[:, OUT] * graph.degrees[:, IN]) * per_edge
     outside = np.array([edges - tables[:, INSIDE].sum(), pairs - by_chance(tables, per_edge).sum()])
-    counts = Insides(seating.copy(), tables, outside, shape, rate, per_edge, empty_room(capacity))
-    _price_all(tables, shape, rate, per_edge)
+    counts = Insides(seating.copy(), tables, lanes, outside, shape, rate, per_edge, empty_room(capacity))
+    _price_all(tables, lanes, shape, rate, per_edge)
     return counts
 
 
 @kernel
-def _price_all(tables: Floats, shape: float, rate: float, per_edge: float) -> None:
+def _price_all(tables: Floats, lanes: Floats, shape: float, rate: float, per_edge: float) -> None:
     for table in range(len(tables)):
-        _price(tables, table, shape, rate, per_edge)
+        _price(tables, lanes, table, shape, rate, per_edge)
 
 
 @inlined
@@ -121,11 +123,13 @@ def _expected(tables: Floats, table: int, per_edge: float) -> float:
 
 
 @called
-def _price(tables: Floats, table: int, shape: float, rate: float, per_edge: float) -> None:
+def _price(tables: Floats, lanes: Floats, table: int, shape: float, rate: float, per_edge: float) -> None:
     inside, expected = tables[table, INSIDE], _expected(tables, table, per_edge)
     tables[table, _TERM] = inside_term(shape, rate, inside, expected)
     tables[table, _PER_EDGE], tables[table, _PER_CHANCE] = 1 / (shape + inside), shape / rate + expected
     tables[table, _LOG_RATE] = math.log((shape + inside) / (shape / rate + expected))
+    lanes[OUT, table], lanes[IN, table] = tables[table, OUT], tables[table, IN]
+    lanes[2, table], lanes[3, table] = shape + inside, shape / rate + expected
 
 
 @called
@@ -184,7 +188,7 @@ def _outside_without(counts: Insides, own: int) -> tuple[float, float]:
     return 1 + counts.outside[_BETWEEN] + edges, 1 + counts.outside[_LEFT] + chance
 
 
-@called
+@inlined
 def _gain(counts: Insides, own: int, table: int) -> float:
     """Of the gathered row at a table, against its having none."""
     (edges, chance), (between, left) = _added(counts, own, table), _outside_without(counts, own)
@@ -201,6 +205,13 @@ def _gain(counts: Insides, own: int, table: int) -> float:
 def _most_by_edges(tables: Floats, table: int, edges: float, by_outside: float) -> float:
     crowding = max(edges - 1, 0.0) / 2 * tables[table, _PER_EDGE]
     return edges * (tables[table, _LOG_RATE] + crowding + by_outside)
+
+
+@inlined
+def _least_by_chance(chance: float, edges: float, expected: float, between: float, left: float) -> float:
+    """What a row pays for the edges that it is expected to add to a table of a + e_r and a/m + x_r."""
+    rest = left - chance if left - chance > 1 else 1.0
+    return chance * (edges * rest - between * (expected + chance)) / ((expected + chance) * rest)
 
 
 @implements(hooks.fetch_ahead, Insides)
@@ -240,19 +251,33 @@ def _add_gains(counts: Insides, rows: Members, row: int, own: int, gains: Gains,
 @implements(hooks.complete_gains, Insides)
 def _bound(counts: Insides, rows: Members, row: int, own: int, gains: Gains, listed: int) -> Bound:
     """From n ln x ≤ ln (x)ₙ + 1/4x, ln (x)ₙ ≤ n ln x + n(n − 1)/2x, and x/(1 + x) ≤ ln(1 + x) ≤ x."""
-    room, tables, (between, left) = counts.room, counts.tables, _outside_without(counts, own)
-    fewest = max(between - room.row[INSIDE] - room.row[_LINKED], 1.0)
-    count, most = len(room.slopes) if listed == ALL_TABLES else listed, 0.0
-    for position in range(count + 1):
-        table = len(room.slopes) if position == count else position
-        if listed != ALL_TABLES and position < count:
+    room, slopes, (between, left) = counts.room, counts.room.slopes, _outside_without(counts, own)
+    slack = 0.25 / max(between - room.row[INSIDE] - room.row[_LINKED], 1.0)
+    outward, inward = room.row[OUT] * counts.per_edge, room.row[IN] * counts.per_edge
+    alone = max(room.row[OUT] * room.row[IN] - room.row[_SELF], 0.0) * counts.per_edge
+    sent, received, edges, chances = counts.lanes[OUT], counts.lanes[IN], counts.lanes[2], counts.lanes[3]
+    for table in range(len(slopes) if listed == ALL_TABLES else 0):
+        chance = outward * received[table] + inward * sent[table] + alone
+        slopes[table] = _least_by_chance(chance, edges[table], chances[table], between, left) - slack
+    for position in range(listed):
+        short_loop()
+        line = counts.tables[gains.tables[position]]
+        chance = outward * line[IN] + inward * line[OUT] + alone
+        least = _least_by_chance(chance, counts.shape + line[INSIDE], line[_PER_CHANCE], between, left)
+        slopes[gains.tables[position]] = least - slack
+    # Edges inside a block count at every table, and the others only where they lead.
+    weighed = len(slopes) if room.row[INSIDE] else room.linked[0]
+    for position in range(weighed if listed == ALL_TABLES else listed):
+        short_loop()
+        if listed != ALL_TABLES:
             table = whole(gains.tables[position])
-        edges, chance = _added(counts, whole(UNSEATED), at(table))
-        most = _most_by_edges(tables, at(table), edges, room.row[_BY_OUTSIDE]) + 0.25 / fewest
-        most += chance * between / max(left - chance, 1.0)
-        most -= chance / (tables[at(table), _PER_EDGE] * (tables[at(table), _PER_CHANCE] + chance))
-        if position < count:
-            room.slopes[at(table)] = -most
+        else:
+            table = position if room.row[INSIDE] else room.linked[position + 1]
+        if table != UNSEATED:
+            added = room.row[INSIDE] + room.amounts[at(table)]
+            slopes[at(table)] -= _most_by_edges(counts.tables, at(table), added, room.row[_BY_OUTSIDE])
+    most = _most_by_edges(counts.tables, at(len(slopes)), room.row[INSIDE], room.row[_BY_OUTSIDE]) + slack
+    most -= _least_by_chance(alone, counts.shape, counts.shape / counts.rate, between, left)
     if own != UNSEATED:
         room.slopes[at(own)] = -room.row[_STAYING]
     return Bound(1.0, room.slopes, most)
@@ -280,7 +305,7 @@ def _move(counts: Insides, rows: Members, row: int, own: int, target: int, measu
             tables[table, _SELF] += sign * figures[_SELF]
             counts.outside[_BETWEEN] -= sign * edges
             counts.outside[_LEFT] -= sign * chance
-            _price(tables, table, counts.shape, counts.rate, counts.per_edge)
+            _price(tables, counts.lanes, table, counts.shape, counts.rate, counts.per_edge)
     if len(rows.members) == 0:
         counts.seating[row] = target
     else:
