@@ -1,7 +1,6 @@
 """Coarser levels: a dendrogram of the clusters, cut where the links give evidence for it."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -31,15 +30,7 @@ def levels_of(graph: Graph, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:
 
 def _thinned(graph: Graph) -> Graph:
     """Between thousands of clusters nearly every edge is a tie of its own, which takes a hundred bytes."""
-    step = -(-len(graph.source) // _MOST_EDGES)
-    weight, relation = graph.weight, graph.relation
-    return replace(
-        graph,
-        source=graph.source[::step],
-        target=graph.target[::step],
-        weight=None if weight is None else weight[::step],
-        relation=None if relation is None else relation[::step],
-    )
+    return graph.with_edges(slice(None, None, -(-len(graph.source) // _MOST_EDGES)))
 
 
 def levels_along(edges: Edges, mass: Floats, clusters: Ints, pinned: Bools) -> tuple[Ints, ...]:

@@ -1,6 +1,5 @@
 """Pairs of nodes: which could be linked, which are, and how some links are hidden."""
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -121,10 +120,7 @@ class Pairs:
 
     def without(self, hidden: Longs) -> "Pairs":
         """Every node stays, and the hidden pairs lose their edges of every type."""
-        graph, kept = self.graph, ~_among(self._of_edges, np.sort(hidden))
-        arrays = {name: getattr(graph, name) for name in ("source", "target", "weight", "relation")}
-        rest = replace(graph, **{name: array[kept] for name, array in arrays.items() if array is not None})
-        return Pairs(rest, self.ends)
+        return Pairs(self.graph.with_edges(~_among(self._of_edges, np.sort(hidden))), self.ends)
 
 
 def distinct(keys: Longs) -> Longs:

@@ -7,6 +7,7 @@ from qacrp_mpi.answer.pairs import adjacency, entries
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.run import Best, Settings
+from qacrp_mpi.models.registry import MODELS
 
 
 class Rates:
@@ -14,6 +15,8 @@ class Rates:
 
     def __init__(self, graph: Graph, settings: Settings, best: Best) -> None:
         """The graph is `as_modelled`, and the seating is by node."""
+        if not MODELS[settings.model].reads_loops:
+            graph = graph.with_edges(graph.source != graph.target)
         self._graph = graph
         self._settings, self._values, self._types = settings, best.values, max(len(graph.relations), 1)
         self.clusters = clusters = best.seating.astype(np.int64)

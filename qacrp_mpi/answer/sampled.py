@@ -31,7 +31,7 @@ def consensus(graph: Graph, problem: Problem, best: Best, samples: Ints) -> Best
     has_groups = (
         problem.customers.pinned.any()
         or best.log_prob - undivided.log_prob >= LEAST_EVIDENCE
-        or (_are_alike(samples) and (is_divided or _may_have_groups(graph)))
+        or (_are_alike(samples) and (is_divided or _may_have_groups(graph, problem)))
     )
     return steps.scored(problem, starts.with_pins(voted(samples), problem.pins)) if has_groups else undivided
 
@@ -41,14 +41,16 @@ def with_samples(answer: Answer, samples: Ints) -> Answer:
     return answer._replace(probability=np.asarray(own).ravel(), samples=samples)
 
 
-def hides_faint_groups(graph: Graph, clusters: Ints) -> bool:
+def hides_faint_groups(graph: Graph, problem: Problem, clusters: Ints) -> bool:
     """Whether one cluster has nearly all the edges, though their spectrum shows groups."""
     ends = clusters[graph.source]
     inside = np.bincount(ends[ends == clusters[graph.target]], minlength=1)
     if inside.max() <= _NEARLY_ALL * len(ends):
         return False
     with phase("looking for faint groups"):
-        return shows_groups(graph, clusters == inside.argmax())
+        return shows_groups(
+            graph, clusters == inside.argmax(), assortative=problem.customers.likelihood.is_assortative
+        )
 
 
 def _joined(graph: Graph, seating: Ints) -> Ints:
@@ -63,8 +65,11 @@ def _joined(graph: Graph, seating: Ints) -> Ints:
     return largest_first(connected_components(links, directed=False)[1].astype(np.int32)[seating])
 
 
-def _may_have_groups(graph: Graph) -> bool:
-    return not len(graph.source) or shows_groups(graph) or has_surplus_triangles(graph)
+def _may_have_groups(graph: Graph, problem: Problem) -> bool:
+    assortative = problem.customers.likelihood.is_assortative
+    return (
+        not len(graph.source) or shows_groups(graph, assortative=assortative) or has_surplus_triangles(graph)
+    )
 
 
 def _are_alike(samples: Ints) -> bool:

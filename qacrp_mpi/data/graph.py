@@ -1,10 +1,10 @@
 """A network in the one form that the rest of the package sees."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from qacrp_mpi.base.arrays import Floats, Ints
+from qacrp_mpi.base.arrays import Bools, Floats, Ints
 
 PARTITION_ROLES = ("init", "fixed", "truth")
 
@@ -27,6 +27,17 @@ class Graph:
     relations: tuple[str, ...] = ()  # sorted as nodes are
     order: Ints | None = None  # the caller's i-th node is nodes[order[i]]; None if the source lists no nodes
     cautions: tuple[str, ...] = ()  # what was ignored or guessed and may change the answer; not among `notes`
+
+    def with_edges(self, kept: Bools | slice) -> "Graph":
+        """The same nodes, with only those edges."""
+        weight, relation = self.weight, self.relation
+        return replace(
+            self,
+            source=self.source[kept],
+            target=self.target[kept],
+            weight=None if weight is None else weight[kept],
+            relation=None if relation is None else relation[kept],
+        )
 
 
 class Partition(NamedTuple):

@@ -24,6 +24,14 @@ class Matrix(NamedTuple):
         return len(self.starts) - 1
 
 
+def refuse_odd_counts(weight: Floats | None) -> None:
+    if weight is not None and len(weight) and not _LIGHTEST <= weight.max() <= _HEAVIEST:
+        raise InputError(
+            f"the largest weight is {weight.max():g}, but weights count links, so it must be from "
+            f"{_LIGHTEST:g} to {_HEAVIEST:g}: rescale them, or give --weights auto"
+        )
+
+
 def count_matrix(graph: Graph, links: str) -> Matrix:
     """Row i holds node i's links: `out`, `in`, or `both` side by side. Undirected graphs have one kind.
 
@@ -32,11 +40,7 @@ def count_matrix(graph: Graph, links: str) -> Matrix:
     size, types = len(graph.nodes), max(len(graph.relations), 1)
     source, target, weight, width = graph.source, graph.target, graph.weight, size * types
     source_column, target_column, used = _columns(graph)
-    if weight is not None and len(weight) and not _LIGHTEST <= weight.max() <= _HEAVIEST:
-        raise InputError(
-            f"the largest weight is {weight.max():g}, but weights count links, so it must be from "
-            f"{_LIGHTEST:g} to {_HEAVIEST:g}: rescale them, or give --weights auto"
-        )
+    refuse_odd_counts(weight)
     if not graph.directed:
         proper = source != target
         rows, columns = [source, target[proper]], [target_column, source_column[proper]]

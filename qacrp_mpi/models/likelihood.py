@@ -33,7 +33,7 @@ class Likelihood(ABC):
     evidence: Floats  # (N,) how much data a customer has, in links or their like
 
     ties: Ties | None = None  # if its data are links
-    shortcut: "Guide | None" = None  # whose start is far cheaper, and often as good
+    shortcut: "Guide | None" = None  # over all nodes; its start is far cheaper, and often as good
     notes: tuple[str, ...] = ()  # for the user: what was done to the data, a line each
     separable = True  # log p is a sum over tables, so customers may be unseated and tables studied alone
     scan_up_to = 512  # tables; beyond, a row weighs those that `add_gains` names, its own and the largest
@@ -80,8 +80,8 @@ class Likelihood(ABC):
     def related(self, counts: Any, customer: int, random: np.random.Generator) -> Floats | None:
         """A weight for each table, 0 at vacant ones, by which to draw one that is like the customer's."""
 
-    def for_threads(self, counts: Any, threads: int) -> list[Any]:
-        """The counts, with scratch space for each, to find who would move. Their gains may be rough."""
+    def for_threads(self, counts: Any, threads: int, rough: bool) -> list[Any]:
+        """The counts, with scratch space for each. `rough` gains only have to find who would move."""
         raise NotImplementedError
 
     def pieces(self, seating: Ints) -> Ints:

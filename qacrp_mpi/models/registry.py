@@ -17,12 +17,13 @@ class Model(NamedTuple):
     settable: tuple[str, ...] = ()  # its values that have an option of the same name
     chooses_links: bool = False  # takes `--links`
     beam: bool = False
+    reads_loops: bool = True
     needs: tuple[str, ...] = ()  # other models, whose kernels it uses too
 
 
 MODELS = {
     "mixture": Model("mixture.likelihood", ("tau",), chooses_links=True, beam=True),
-    "communities": Model("communities.likelihood"),
+    "communities": Model("communities.likelihood", reads_loops=False),
     "blocks": Model("blocks.corrected", needs=("mixture",)),
     "irm": Model("blocks.relational", needs=("mixture",)),
 }
@@ -42,7 +43,10 @@ def likelihood_for(graph: "Graph", features: "Features | None", settings: "Setti
         return _of_links(graph, settings)
     from qacrp_mpi.models.features.likelihood import with_features
 
-    return with_features(_of_links(graph, settings) if len(graph.source) else None, features, settings)
+    links = _of_links(graph, settings) if len(graph.source) else None
+    if links is not None:
+        links.shortcut = None  # it knows nothing of the features
+    return with_features(links, features, settings)
 
 
 def _of_links(graph: "Graph", settings: "Settings") -> "Likelihood":

@@ -124,7 +124,12 @@ class RootRank:
 
     def spectral_starts(self, searched: Ints) -> list[Ints]:
         """Only where the spectrum shows more groups than the search kept."""
-        return spectral_seatings(self._modelled.graph, self.problem.settings.seed, effective_tables(searched))
+        return spectral_seatings(
+            self._modelled.graph,
+            self.problem.settings.seed,
+            effective_tables(searched),
+            assortative=self.problem.customers.likelihood.is_assortative,
+        )
 
     def take(self, progress: Progress) -> None:
         """Make the run, with a draft of its answer, from the whole ring's progress. Its replicas are bare."""
@@ -173,7 +178,7 @@ class RootRank:
             return sampled.with_samples(answer, samples)
         could_sample = finished and problem.settings.clusters is None and not problem.settings.paper
         return answer._replace(
-            faint_groups=could_sample and sampled.hides_faint_groups(graph, answer.clusters)
+            faint_groups=could_sample and sampled.hides_faint_groups(graph, self.problem, answer.clusters)
         )
 
     def store(self, seatings: Iterator[Ints], last: bool) -> None:

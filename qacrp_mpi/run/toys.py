@@ -44,7 +44,7 @@ def _use(likelihood: Likelihood) -> None:
     exact_joint(likelihood, _GROUPS).fit("auto", likelihood.given)
     likelihood.blocks(np.arange(2, dtype=np.int32), np.array([0, 2]))
     if likelihood.shares_counts:
-        likelihood.for_threads(counts, 1)
+        likelihood.for_threads(counts, 1, True)
     if likelihood.is_connected:
         likelihood.pieces(_GROUPS)
     likelihood.guide.sketch(likelihood.guide.first_rung(0.5), np.random.default_rng(0))

@@ -262,7 +262,7 @@ class Restaurant:
             heed()
             choosers, position = order[:end], first
             if in_rounds:
-                scouts = scouts or self._scouts(rows)
+                scouts = scouts or self._scouts(rows, rough=not len(rule.stay))
                 choosers = restless(scouts, self._tables, overlaps, movers, seating, order[first:end], rule)
                 position = 0
             while position < len(choosers):
@@ -288,6 +288,6 @@ class Restaurant:
     def _overlaps(self, coupling: Coupling | None, b: float, seating: Ints) -> Overlaps:
         return overlaps_with(coupling, b, seating, len(self.sizes)) if coupling and coupling.f else UNCOUPLED
 
-    def _scouts(self, rows: list[Packed]) -> list[Scout]:
-        each = self.likelihood.for_threads(self._counts, crew.crew_size())
+    def _scouts(self, rows: list[Packed], rough: bool) -> list[Scout]:
+        each = self.likelihood.for_threads(self._counts, crew.crew_size(), rough)
         return [Scout(counts, rows, len(self.sizes)) for counts in each]

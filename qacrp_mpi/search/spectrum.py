@@ -27,18 +27,20 @@ _MOST_FITTED = 50_000  # nodes that place the centres of k-means
 _ROWS_AT_ONCE, _DEVIATIONS = 4096, 5
 
 
-def shows_groups(graph: Graph, among: Bools | None = None) -> bool:
-    """Whether a second eigenvalue stands out."""
+def shows_groups(graph: Graph, among: Bools | None = None, *, assortative: bool = False) -> bool:
+    """Whether a second eigenvalue stands out. A negative one shows two sides, which are not `assortative`."""
     matrix = _scaled_links(graph, among)
-    return matrix is not None and bool(_leading(matrix, 2)[0][1] > _beyond_chance(matrix))
+    return matrix is not None and bool(_leading(matrix, 2, assortative)[0][1] > _beyond_chance(matrix))
 
 
-def spectral_seatings(graph: Graph, seed: int, more_than: float = 1.0) -> list[Ints]:
+def spectral_seatings(
+    graph: Graph, seed: int, more_than: float = 1.0, *, assortative: bool = False
+) -> list[Ints]:
     """k-means on the eigenvectors that stand out, and on all beyond 1; each if they are `more_than` that."""
     matrix = _scaled_links(graph, None) if more_than < MOST_GROUPS else None
     if matrix is None:
         return []
-    values, vectors = _leading(matrix, MOST_GROUPS)
+    values, vectors = _leading(matrix, MOST_GROUPS, assortative)
     counts = sorted({int(np.count_nonzero(values > least)) for least in (_beyond_chance(matrix), 1.0)})
     if counts[0] < 2:
         return []
@@ -101,8 +103,8 @@ def _scaled_links(graph: Graph, among: Bools | None) -> "csr_array | None":
     return csr_array(scales @ links @ scales)
 
 
-def _leading(matrix: "csr_array", count: int) -> tuple[Floats, Floats]:
-    """The largest absolute eigenvalues, falling, and their vectors as columns."""
+def _leading(matrix: "csr_array", count: int, signed: bool) -> tuple[Floats, Floats]:
+    """The largest eigenvalues, `signed` or absolute, falling, and their vectors as columns."""
     from scipy.sparse.linalg import LinearOperator, eigsh
 
     def times(vector: Floats) -> Floats:
@@ -116,6 +118,7 @@ def _leading(matrix: "csr_array", count: int) -> tuple[Floats, Floats]:
         else:
             first = np.random.default_rng(0).standard_normal(size)
             operator = LinearOperator(matrix.shape, times, dtype=np.float64)
-            values, vectors = eigsh(operator, count, v0=first, tol=_TOLERANCE)
-    order = np.argsort(-np.abs(values), kind="stable")[:count]
-    return np.abs(values[order]), vectors[:, order]
+            values, vectors = eigsh(operator, count, which="LA" if signed else "LM", v0=first, tol=_TOLERANCE)
+    values = values if signed else np.abs(values)
+    order = np.argsort(-values, kind="stable")[:count]
+    return values[order], vectors[:, order]

@@ -14,7 +14,7 @@ from qacrp_mpi.models.prior import Fit, Joint
 from qacrp_mpi.search import moves, splits, starts
 from qacrp_mpi.search.coupling import Coupling
 from qacrp_mpi.search.plan import lone_plan, partnered_plan
-from qacrp_mpi.search.problem import Customers, Problem
+from qacrp_mpi.search.problem import Customers, Problem, customers_of
 from qacrp_mpi.search.restaurant import Reach, Restaurant
 
 _UNLEARNED_ALPHA = 1.0
@@ -112,7 +112,10 @@ def _by_shortcut(problem: Problem, replica: Replica) -> Outcome | None:
     shortcut = problem.customers.likelihood.shortcut
     if shortcut is None or replica.seating.min() != UNSEATED:
         return None
-    taken = _started_under(shortcut, problem, replica)
+    pins = problem.by_node(problem.pins)
+    by_node = Problem(customers_of(shortcut, pins != UNSEATED), problem.settings, pins, None)
+    seating = _started_under(shortcut, by_node, replica).replica.seating
+    taken = _judged(problem, problem.by_customer(seating), replica.random_state + 1)
     if taken.fit.log_prob <= scored(problem, np.zeros_like(replica.seating)).log_prob:
         return None
     restaurant = _restaurant(problem.customers, taken.replica)

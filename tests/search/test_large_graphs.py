@@ -1,14 +1,18 @@
 """On a large graph threads share a replica's work, and the mixture first tries the start of communities."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from qacrp_mpi import cluster, score
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.base import crew
+from qacrp_mpi.data.matrix import count_matrix
 from qacrp_mpi.data.planted import planted_graph
 from qacrp_mpi.models.mixture import likelihood as mixture
 from qacrp_mpi.search import restaurant, scouts
+from qacrp_mpi.search.problem import customers_of
 
 GROUPS, SIZE = 300, 200
 
@@ -58,3 +62,20 @@ def test_shared_stretches_cover_the_range_once(threads, length):
             lambda _, first, end: np.add.at(visits, range(first, end), 1) if end > first else 0, 7, length + 7
         )
     assert visits.tolist() == [0] * 7 + [1] * length
+
+
+def test_nodes_without_edges_do_not_cost_the_shortcut(monkeypatch):
+    graph, groups = large(range(GROUPS))
+    monkeypatch.setattr(mixture.Mixture, "coarser", lambda *_: pytest.fail("the rungs were climbed"))
+    result = cluster(replace(graph, nodes=range(len(groups) + 2000)), replicas=1, sweeps=0, threads=1)
+    assert adjusted_mutual_information(result.membership[: len(groups)], groups) > 0.99
+
+
+def test_threads_leave_the_probabilities_exact(monkeypatch):
+    graph, groups = planted_graph([30] * 200, range(200), edges=90_000, noise=0.85, directed=False, seed=0)
+    customers = customers_of(mixture.Mixture(count_matrix(graph, "both")))
+    exact = restaurant.Restaurant(customers, groups, 1.0, {"tau": 0.1}, 0).probabilities()
+    monkeypatch.setattr(crew, "ROUNDS_FROM", 0)
+    with crew.crew_of(2):
+        shared = restaurant.Restaurant(customers, groups, 1.0, {"tau": 0.1}, 0).probabilities()
+    assert shared == pytest.approx(exact)

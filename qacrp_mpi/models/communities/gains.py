@@ -185,7 +185,7 @@ def _added(counts: Insides, own: int, table: int) -> tuple[float, float]:
 def _outside_without(counts: Insides, own: int) -> tuple[float, float]:
     """1 + E_out and 1 + x_out, with the gathered row at no table."""
     edges, chance = (0.0, 0.0) if own == UNSEATED else _added(counts, own, own)
-    return 1 + counts.outside[_BETWEEN] + edges, 1 + counts.outside[_LEFT] + chance
+    return 1 + counts.outside[_BETWEEN] + edges, 1 + max(counts.outside[_LEFT], 0.0) + chance
 
 
 @inlined
@@ -197,8 +197,10 @@ def _gain(counts: Insides, own: int, table: int) -> float:
     gain = sign * (
         inside_term(counts.shape, counts.rate, line[INSIDE] + sign * edges, expected) - line[_TERM]
     )
-    gain -= between * math.log1p(-chance / left)
-    return gain + edges * math.log(left - chance) - log_rising(between - edges, edges) if edges else gain
+    # With huge weights, rounding could take what is left below 1.
+    rest = max(left - chance, 1.0)
+    gain -= between * (math.log1p(-chance / left) if 2 * chance < left else math.log(rest / left))
+    return gain + edges * math.log(rest) - log_rising(max(between - edges, 1.0), edges) if edges else gain
 
 
 @inlined

@@ -4,6 +4,7 @@ import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
 from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.data.matrix import refuse_odd_counts
 from qacrp_mpi.data.neighbours import IN, OUT, connected_pieces, neighbours_of
 from qacrp_mpi.data.run import Settings, Values
 from qacrp_mpi.models.communities import gathering
@@ -36,6 +37,7 @@ class Communities(Guide):
     shares_counts = learns_its_rungs = is_assortative = is_connected = True
 
     def __init__(self, graph: Graph) -> None:
+        refuse_odd_counts(graph.weight)
         self._graph = neighbours = neighbours_of(graph)
         self._edges, everyone = neighbours.total, np.arange(neighbours.size + 1)
         self.given = dict.fromkeys(NAMES, "auto")
@@ -53,7 +55,7 @@ class Communities(Guide):
         shape, rate = float(values[SHAPE]), float(values[RATE])
         return insides_of(self._graph, self._edges, seating, capacity, shape, rate)
 
-    def for_threads(self, counts: Insides, threads: int) -> list[Insides]:
+    def for_threads(self, counts: Insides, threads: int, rough: bool) -> list[Insides]:
         return [counts._replace(room=empty_room(len(counts.room.slopes))) for _ in range(threads)]
 
     def pieces(self, seating: Ints) -> Ints:

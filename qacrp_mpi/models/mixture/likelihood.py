@@ -56,7 +56,6 @@ class Mixture(Guide):
         fewer.rows = Rows(starts, rows.columns, rows.amounts, rows.links[kept], starts[1:])
         fewer._packed = self._packed._replace(rows=fewer.rows)
         fewer._unrounded = self._unrounded and self._unrounded._replace(starts=starts)
-        fewer.shortcut = None
         fewer.work, fewer.evidence = self.work[kept], fewer.rows.links
         fewer.ties = ties_of(starts, rows.columns, self._packed.column_sizes)
         return fewer
@@ -72,12 +71,13 @@ class Mixture(Guide):
     def counts(self, seating: Ints, capacity: int, values: Values) -> Counts:
         return counts_of(self._packed, seating, capacity, values[self._name])
 
-    def for_threads(self, counts: Counts, threads: int) -> list[Counts]:
-        """They read only the head of each list, so that a link to a hub costs no more than another."""
-        put_largest_first(counts.places, counts.cells)
+    def for_threads(self, counts: Counts, threads: int, rough: bool) -> list[Counts]:
+        """Rough ones read only the head of each list, so that a link to a hub costs no more than another."""
+        if rough:
+            put_largest_first(counts.places, counts.cells)
         return [
             counts._replace(
-                head=HEAD,
+                head=HEAD if rough else counts.head,
                 offsets=np.empty_like(counts.offsets),
                 entries=np.empty_like(counts.entries),
                 queue=np.empty_like(counts.queue),

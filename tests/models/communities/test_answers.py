@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from qacrp_mpi import cluster, score
+from qacrp_mpi.answer.rates import Rates
 from qacrp_mpi.assessment.agreement import adjusted_mutual_information
 from qacrp_mpi.data.planted import planted_graph
 
@@ -94,3 +95,27 @@ def test_a_small_component_is_sure_of_its_own_cluster():
     probabilities = communities(graph).probabilities
     assert probabilities[50] == 1
     assert probabilities[49] > 0.9
+
+
+def test_the_heaviest_weights_leave_every_figure_finite():
+    graph = nx.caveman_graph(2, 120)
+    nx.set_edge_attributes(graph, 1e12, "weight")
+    result = communities(graph, weighted=True, replicas=1, sweeps=2)
+    assert np.isfinite([result.log_prob, *result.probabilities.values()]).all()
+    assert result.sizes == [120, 120]
+
+
+def test_two_sides_are_no_faint_communities():
+    graph = nx.bipartite.random_graph(300, 300, 0.03, seed=0)
+    assert not any("--samples" in text for text in communities(graph).summary["warnings"])
+    assert communities(graph, samples=20).n_clusters == nx.number_connected_components(graph)
+
+
+def test_self_loops_change_no_rate_between_two_nodes():
+    graph = nx.ring_of_cliques(5, 6)
+    looped = nx.compose(graph, nx.Graph([(node, node) for node in range(9)]))
+    runs = [communities(each)._run for each in (graph, looped)]
+    rates = [
+        Rates(run.graph, run.settings, run.progress.best).of(np.arange(29), np.arange(1, 30)) for run in runs
+    ]
+    assert rates[0] == pytest.approx(rates[1])

@@ -32,7 +32,8 @@ def test_a_range_that_rounding_would_corrupt_is_refused(usual, extra):
 
 
 @pytest.mark.parametrize("weight", [5e-324, 1e-300, 1e13, 1e306])
-def test_weights_that_cannot_be_counts_are_refused(weight):
+@pytest.mark.parametrize("model", ["mixture", "communities", "blocks"])
+def test_weights_that_cannot_be_counts_are_refused(weight, model):
     for job in (qacrp_mpi.cluster, lambda graph, **options: qacrp_mpi.score(graph, CLIQUES, **options)):
         with pytest.raises(qacrp_mpi.InputError, match="rescale"):
-            job(cliques(weight), weighted=True)
+            job(cliques(weight), weighted=True, model=model)
