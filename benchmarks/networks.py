@@ -62,7 +62,7 @@ def real(folder: Path, stem: str) -> Network:
         if path.name.lower().startswith(f"{stem}.") and path != truth and ".features." not in path.name
     ]
     if not paths:
-        raise SystemExit(f"{folder} holds no {stem}.*; docs/datasets.md says where to get it")
+        raise SystemExit(f"{folder} holds no {stem}.*; docs/performance.md says where to get it")
     graph = read_graph(paths[0])
     return Network(
         stem, graph, read_partition(truth, graph, role="truth")[0].groups if truth.exists() else None

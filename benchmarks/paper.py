@@ -22,7 +22,7 @@ from qacrp_mpi.data.graph import Graph
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.paper", description=__doc__.splitlines()[0])
-    parser.add_argument("folder", type=Path, help="holds the three networks; see docs/datasets.md")
+    parser.add_argument("folder", type=Path, help="holds the three networks; see docs/paper.md")
     parser.add_argument("--quick", action="store_true", help="a small trial run, too small to judge a claim")
     parser.add_argument(
         "--only",

@@ -25,7 +25,7 @@ def read_networks(folder: Path) -> dict[str, Graph]:
     for network, names in FILE_NAMES.items():
         path = next((files[name] for name in names if name in files), None)
         if path is None:
-            raise InputError(f"{folder} holds no {' or '.join(names)}; docs/datasets.md has the address")
+            raise InputError(f"{folder} holds no {' or '.join(names)}; docs/paper.md has the address")
         try:
             graphs[network] = _read(path, directed=network != "Netscience")
         except (OSError, EOFError, KeyError, UnicodeError, tarfile.TarError, zipfile.BadZipFile) as error:

@@ -145,7 +145,7 @@ def fenced(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```$", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/run-file.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/running.md"])
 def test_the_examples_run_as_written(page, installed, tmp_path):
     """In one folder that holds an edges.csv: first the `qacrp` lines, then the Python."""
     edges = write_graph(tmp_path / "edges.csv")

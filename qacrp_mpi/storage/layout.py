@@ -1,4 +1,4 @@
-"""A Run as named groups of arrays and scalars, and back. docs/run-file.md describes them."""
+"""A Run as named groups of arrays and scalars, and back. docs/running.md describes them."""
 
 import hashlib
 import json

@@ -1,4 +1,4 @@
-"""run.h5: a Run to an HDF5 file, and back. docs/run-file.md gives the layout."""
+"""run.h5: a Run to an HDF5 file, and back. docs/running.md gives the layout."""
 
 import contextlib
 import zlib

@@ -40,7 +40,8 @@ def test_reading_and_writing_again_changes_nothing(full_run, tmp_path):
 
 
 def test_the_manual_names_every_part_of_the_file(full_run):
-    documented = set(re.findall(r"`(\w+)/?`", (ROOT / "docs/run-file.md").read_text()))
+    section = (ROOT / "docs/running.md").read_text().partition("## The run's files")[2]
+    documented = set(re.findall(r"`(\w+)/?`", section))
     parts = {part for name in stored(full_run) for part in re.split("[/@]", name) if part}
     assert parts - documented == set()
 
