@@ -7,7 +7,12 @@ from qacrp_mpi.models.registry import MODELS
 
 JOBS = {
     **{model: ("edges.csv", "--model", model) for model in MODELS},
-    **{f"{model}, typed": ("edges.csv", "--model", model, "--relation", "kind") for model in MODELS},
+    # Communities count all types alike.
+    **{
+        f"{model}, typed": ("edges.csv", "--model", model, "--relation", "kind")
+        for model in MODELS
+        if model != "communities"
+    },
     "weights": ("edges.csv", "--weights", "auto"),
     "given count": ("edges.csv", "--clusters", "3"),
     "features": ("edges.csv", "--features", "wide.csv"),

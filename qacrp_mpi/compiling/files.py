@@ -30,7 +30,7 @@ class KernelFiles:
 
     def save(self, key: Any, data: Any) -> None:
         path, content = self._path(key), dumps((key, data))
-        _cache_log("[cache] data saved to %r", self.name)
+        _cache_log("[cache] data saved to %r", str(path))
         partial = path.with_suffix(f".{os.urandom(8).hex()}")
         try:
             partial.write_bytes(content + _checksum(content))
@@ -48,7 +48,7 @@ class KernelFiles:
         if content[-4:] != _checksum(content[:-4]):
             return None
         kept_key, data = pickle.loads(content)
-        _cache_log("[cache] data loaded from %r", self.name)
+        _cache_log("[cache] data loaded from %r", str(self._path(key)))
         return data if kept_key == key else None
 
 
