@@ -17,7 +17,7 @@ from benchmarks.commands import print_table
 from benchmarks.networks import Network, real
 from qacrp_mpi.base.text import counted
 from qacrp_mpi.reading.graphs import read_graph
-from qacrp_mpi.search import plan
+from qacrp_mpi.search import plan, trials
 
 TAUS = {
     "netscience": 0.1,
@@ -58,6 +58,13 @@ def _with_plans(**changes: Any) -> dict[str, Any]:
 HEURISTICS = {
     "the default": {},
     "no shakes": {"steps._SHAKES": (1.0,)},
+    "no trial is hopeless": {
+        "splits.is_hopeless": lambda *_: False,
+        # A kernel cannot be replaced, but with endless evidence it never gives up.
+        "restaurant.empty_notes": lambda ties, work, evidence: trials.empty_notes(
+            ties, work, evidence + np.inf
+        ),
+    },
     "no heat": _with_plans(hot=False),
     "no fine blocks": _with_plans(fine_share=0.0),
     "no plan for a lone replica": {"steps.lone_plan": plan.partnered_plan},
@@ -106,12 +113,12 @@ def heuristics(folder: Path) -> None:
         for change, ratio in zip(changes, seconds / seconds[0], strict=True):
             yield f"{change.mean():+z.0f} ± {change.std(ddof=1) / seeds**0.5:.0f} ({ratio:.2f})"
 
-    networks = [real(folder, stem) for stem in ("netscience", "citeseer", "lastfm-asia")]
+    networks = [real(folder, stem) for stem in ("netscience", "wiki-vote", "lastfm-asia")]
     cliques = nx.ring_of_cliques(200, 6)
     cliques.add_edges_from((1200, node) for node in range(1200))
     networks.append(Network("a ring of cliques with a hub", read_graph(cliques), None))
     _run(networks[0], 0)  # loads the kernels
-    for replicas, seeds in ((1, 16), (16, 4)):
+    for replicas, seeds in ((1, 8), (16, 2)):
         columns = [list(column(network, replicas, seeds)) for network in networks]
         heading = [counted(replicas, "replica"), *(network.name for network in networks)]
         print_table(heading, zip(HEURISTICS, *columns, strict=True))

@@ -43,7 +43,8 @@ def fitted():
 @parametrize_with_checks(
     [DirichletClustering(replicas=1, sweeps=1, threads=1)], expected_failed_checks=lambda _: UNMET
 )
-def test_the_checks_of_scikit_learn(estimator, check):
+def test_the_checks_of_scikit_learn(estimator, check, monkeypatch):
+    monkeypatch.setenv("SCIPY_ARRAY_API", "1")  # without it, one check skips itself
     check(estimator)
 
 

@@ -10,6 +10,7 @@ from numba.core.compiler import Compiler
 from numba.core.typed_passes import NopythonRewrites
 
 IS_TRIED = numba.version_info.short in {(0, 68)}
+_sizes: dict[Any, int] = {}
 
 
 def load_without_compiler(store: Any) -> None:
@@ -23,10 +24,20 @@ def load_without_compiler(store: Any) -> None:
 
 
 class _Library(JITCodeLibrary):
-    """Optimised as a whole, with no earlier round for each function."""
+    """Optimised once, as a whole: numba's earlier rounds are for reference counts, which we do not keep."""
+
+    def add_ir_module(self, ir_module: Any) -> None:
+        for function in ir_module.functions:
+            if function.name.startswith("_ZN7cpython"):  # it only unpacks Python's arguments
+                function.attributes.update(["noinline", "optnone"])
+        super().add_ir_module(ir_module)
 
     def _optimize_functions(self, ll_module: Any) -> None:
         ll_module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
 
 
 class _Unfinished(_Library):
@@ -53,6 +64,10 @@ class KernelCompiler(Compiler):
     def __init__(self, typing: Any, target: Any, _library: None, *others: Any) -> None:
         library = self._library(target.codegen(), "kernel")
         library.enable_object_caching()
+        # Each answer takes a module of its own to find, and is asked for at every use of an array.
+        target.get_abi_sizeof = lambda kind: (
+            _sizes.get(kind) or _sizes.setdefault(kind, kind.get_abi_size(target.target_data))
+        )
         super().__init__(typing, target, library, *others)
 
     def define_pipelines(self) -> Any:

@@ -63,9 +63,10 @@ def _trials() -> None:
     ones, no_longs, ties = np.ones(len(_GROUPS)), np.zeros(0, np.int64), ties_by_table(_GROUPS)
     trials.try_each(
         *(0, 0, np.empty((0, 0), np.int64), Tables(ones, ones, 0.0), UNCOUPLED, Movers(ones, _NOBODY)),
-        *(_GROUPS, Rule(), empty_choices(8), ties, trials.empty_notes(ties, ones.astype(np.int64))),
+        *(_GROUPS, Rule(), empty_choices(8), ties, trials.empty_notes(ties, ones.astype(np.int64), ones)),
         *(trials.Proposals(_GROUPS, no_longs, no_longs, no_longs, _GROUPS), no_longs, 0.0),
     )
+    trials.is_hopeless(0.0, 0.0)
 
 
 def _seatings() -> None:

@@ -191,7 +191,7 @@ class Restaurant:
             self._rule(GREEDY, "near", NO_TABLES, NOT_ASKED, True),
             self._choices,
             ties,
-            empty_notes(ties, likelihood.work),
+            empty_notes(ties, likelihood.work, likelihood.evidence),
             proposals,
             order,
             budget * self.work / likelihood.trial_cost(len(self.sizes)),

@@ -5,7 +5,7 @@ import numpy as np
 from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.data.labels import UNSEATED, grouped, renumbered
 from qacrp_mpi.search.restaurant import Restaurant
-from qacrp_mpi.search.trials import Proposals
+from qacrp_mpi.search.trials import Proposals, is_hopeless
 
 _SHAPES = ((1, 2), (1, 2), (2, 2), (2, 3), (2, 3), (3, 2))  # tables before and after
 _SWEEPS = 5
@@ -52,19 +52,20 @@ def try_splits(restaurant: Restaurant) -> float:
 
 
 def _split(restaurant: Restaurant, bench: Restaurant, members: Ints, tables: Ints, after: int) -> float:
-    """Sort the members on the bench, and give a trial to an outcome that is new."""
+    """Sort the members on the bench, and give a trial to an outcome that is new and has hope."""
     tables = np.append(tables, restaurant.vacant_tables(2))
     seats = (restaurant.seating[members, None] == tables).argmax(axis=1).astype(np.int32)
     places = tables if bench is restaurant else np.arange(len(tables), dtype=np.int32)
     earlier = bench.seating[members]
     bench.reseat(members, places[seats])
     dealt = np.where(restaurant.customers.pinned[members], seats, bench.random.choice(after, len(members)))
-    bench.reseat(members, places[dealt])
+    change = bench.reseat(members, places[dealt])
     for _ in range(_SWEEPS):
-        bench.sweep(1.0, members, allowed=places[:after])
+        change += bench.sweep(1.0, members, allowed=places[:after], measure=True)
     dealt = (bench.seating[members, None] == places).argmax(axis=1).astype(np.int32)
     bench.reseat(members, earlier)
-    if np.array_equal(renumbered(dealt), renumbered(seats)):
+    evidence = float(restaurant.likelihood.evidence[members].sum() + len(members))
+    if is_hopeless(change, evidence) or np.array_equal(renumbered(dealt), renumbered(seats)):
         return 0.0
     order, bounds = grouped(dealt)
     pieces = np.arange(len(bounds) - 1)

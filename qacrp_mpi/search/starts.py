@@ -84,7 +84,6 @@ def fine_seating(restaurant: Restaurant, members: Ints, *, tiny: bool = False) -
     seating, sketch = np.full_like(restaurant.seating, UNSEATED), guide.sketch_of(members, values, random)
     if sketch is not None:
         seating[members] = sketch
-        return renumbered(seating)
     fine = Restaurant(customers, seating, restaurant.alpha, values, restaurant.seed())
     seat_newcomers(fine, members, like=restaurant)
     return fine.seating

@@ -52,23 +52,32 @@ class Notes(NamedTuple):
     is_queued: Bools
     pressure: Floats
     work: Longs
+    evidence: Floats
     moved: Floats  # by column
 
 
-def empty_notes(ties: Ties, work: Longs) -> Notes:
+def empty_notes(ties: Ties, work: Longs, evidence: Floats) -> Notes:
     size = len(work)
     queue, seats, movers, touched, earlier = np.empty((5, size), np.int32)
     is_touched, is_queued = np.zeros((2, size), np.bool_)
     pressure, moved = np.zeros(size), np.zeros(len(ties.column_starts) - 1)
-    return Notes(queue, seats, movers, touched, earlier, is_touched, is_queued, pressure, work, moved)
+    return Notes(
+        queue, seats, movers, touched, earlier, is_touched, is_queued, pressure, work, evidence, moved
+    )
+
+
+@kernel
+def is_hopeless(change: float, evidence: float) -> bool:
+    """Whether settling will not make good this loss, by customers with that much evidence."""
+    return bool(change < -5.0 - 0.65 * evidence**0.75)
 
 
 @called
 def _propose(
     proposals: Proposals, number: int, rows: Movers, seating: Ints, vacant: int, notes: Notes
-) -> int:
-    """Queue the customers that a proposal moves, with their targets. Returns their number."""
-    count = whole(0)
+) -> tuple[int, float]:
+    """Queue the customers that a proposal moves, with their targets. Returns their number and evidence."""
+    count, evidence = whole(0), 0.0
     for place in range(proposals.bounds[number], proposals.bounds[number + 1]):
         piece, target = proposals.pieces[place], whole(proposals.targets[place])
         target = vacant if target == NEW_TABLE else target
@@ -77,8 +86,9 @@ def _propose(
             customer = at(proposals.members[at(position)])
             if seating[customer] != target and not rows.pinned[customer]:
                 notes.queue[at(count)], notes.seats[at(count)] = customer, target
+                evidence += notes.evidence[customer] + 1
                 count += 1
-    return count
+    return count, evidence
 
 
 @called
@@ -171,7 +181,7 @@ def try_each(
             if tables.sizes[vacant] == 0:
                 break
             vacant = (vacant + 1) % capacity
-        movers = _propose(proposals, number, rows, seating, vacant, notes)
+        movers, evidence = _propose(proposals, number, rows, seating, vacant, notes)
         touched, work = _remember(notes, seating, movers, whole(0))
         change = call(
             reseat_at, numba.float64, (parts, tables, rows, seating, notes.queue[:movers], notes.seats)
@@ -179,7 +189,7 @@ def try_each(
         queued, era = movers, era + _ERA
         for position in range(movers):
             notes.movers[position] = notes.queue[position]
-        for _ in range(_ROUNDS):
+        for _ in range(0 if is_hopeless(change, evidence) else _ROUNDS):
             queued = _wake(ties, notes, seating, movers, queued, era)
             touched, more = _remember(notes, seating, queued, touched)
             # Those who were put here choose last, or they would go back before others could follow them.
