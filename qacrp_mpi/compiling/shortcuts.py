@@ -7,9 +7,12 @@ from typing import Any
 import numba
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.typed_passes import NopythonRewrites
+from numba.core.typed_passes import InlineOverloads, IRLegalization, NopythonRewrites
+from numba.core.untyped_passes import InlineClosureLikes
 
 IS_TRIED = numba.version_info.short in {(0, 68)}
+# Kernels have no whole-array expressions and no closures, free nothing, and leave inlining to LLVM.
+_NEEDLESS = (NopythonRewrites, InlineClosureLikes, IRLegalization, InlineOverloads)
 _sizes: dict[Any, int] = {}
 
 
@@ -71,9 +74,8 @@ class KernelCompiler(Compiler):
         super().__init__(typing, target, library, *others)
 
     def define_pipelines(self) -> Any:
-        """Without the search for whole-array expressions, of which kernels have none."""
         (pipeline,) = super().define_pipelines()
-        pipeline.passes = [each for each in pipeline.passes if each[0] is not NopythonRewrites]
+        pipeline.passes = [each for each in pipeline.passes if each[0] not in _NEEDLESS]
         pipeline.finalize()
         return [pipeline]
 
