@@ -5,7 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.crew import ROUNDS_FROM, share_out
 from qacrp_mpi.data.graph import Graph
+
+_CACHED_EDGES = 1 << 16
 
 
 class Cells(NamedTuple):
@@ -28,15 +31,22 @@ def cluster_links(graph: Graph, near: Ints, far: Ints) -> Cells:
     """
     count, ways = np.int64(far.max() + 1), 1 + graph.directed
     width = count * kinds_of_link(graph)
-    keys = np.concatenate(
-        [
-            near[graph.source] * width + far[graph.target],
-            near[graph.target] * width + far[graph.source] + count * graph.directed,
-        ]
-    )
-    if graph.relation is not None:
-        keys += np.tile(graph.relation * (ways * count), 2)
-    keys, counts = summed(keys, None if graph.weight is None else np.tile(graph.weight, 2))
+    both_ways = np.empty((2, len(graph.source)), np.int64)
+
+    def fill(_thread: int, first: int, end: int) -> None:
+        for start in range(first, end, _CACHED_EDGES):
+            part = slice(start, min(start + _CACHED_EDGES, end))
+            source, target = graph.source[part], graph.target[part]
+            both_ways[0, part] = near[source] * width + far[target]
+            both_ways[1, part] = near[target] * width + far[source] + count * graph.directed
+            if graph.relation is not None:
+                both_ways[:, part] += graph.relation[part] * (ways * count)
+
+    if len(graph.source) < ROUNDS_FROM:
+        fill(0, 0, len(graph.source))
+    else:
+        share_out(fill, 0, len(graph.source))
+    keys, counts = summed(both_ways.ravel(), None if graph.weight is None else np.tile(graph.weight, 2))
     return Cells(*np.divmod(keys, width), counts)
 
 

@@ -12,16 +12,16 @@ from qacrp_mpi.compiling.lanes import prefetch, short_loop
 from qacrp_mpi.data.labels import UNSEATED
 from qacrp_mpi.data.neighbours import IN, OUT, Neighbours, amount_of
 from qacrp_mpi.models import hooks
-from qacrp_mpi.models.communities.tally import inside_term
 from qacrp_mpi.models.gamma import log_rising
 from qacrp_mpi.models.hooks import ALL_TABLES, NEW_TABLE, TRACE, Bound, Gains, add_gain, implements
 
 # The figures of a row or a table, after OUT and IN. SELF is Σ out-degree · in-degree over its nodes.
 INSIDE, _SELF = 2, 3
 _LINKED, _STAYING, _BY_OUTSIDE = range(4, 7)  # only a row's: its edges to others, and two of its gains
-_TERM, _LOG_RATE, _PER_EDGE, _PER_CHANCE = range(4, 8)  # only a table's
+_LOG_RATE, _PER_EDGE, _PER_CHANCE = range(4, 7)  # only a table's
 _BETWEEN, _LEFT = range(2)  # of `outside`: E_out and x_out
 _NO_BLOCK = -1
+_FEW_EDGES = 6  # so many factors cannot overflow, whatever the weights
 _FAR_BEHIND = 25.0  # nats; more than the prior could make good
 
 
@@ -45,7 +45,7 @@ class Room(NamedTuple):
 
 class Insides(NamedTuple):
     seating: Ints
-    tables: Floats  # (capacity + 1, 8); the last stays empty
+    tables: Floats  # (capacity + 1, 8), a cache line each; the last stays empty
     lanes: Floats  # (4, capacity + 1) OUT, IN, a + e_r and a/m + x_r again, for weighing all tables at once
     outside: Floats
     shape: float
@@ -125,7 +125,6 @@ def _expected(tables: Floats, table: int, per_edge: float) -> float:
 @called
 def _price(tables: Floats, lanes: Floats, table: int, shape: float, rate: float, per_edge: float) -> None:
     inside, expected = tables[table, INSIDE], _expected(tables, table, per_edge)
-    tables[table, _TERM] = inside_term(shape, rate, inside, expected)
     tables[table, _PER_EDGE], tables[table, _PER_CHANCE] = 1 / (shape + inside), shape / rate + expected
     tables[table, _LOG_RATE] = math.log((shape + inside) / (shape / rate + expected))
     lanes[OUT, table], lanes[IN, table] = tables[table, OUT], tables[table, IN]
@@ -192,15 +191,27 @@ def _outside_without(counts: Insides, own: int) -> tuple[float, float]:
 def _gain(counts: Insides, own: int, table: int) -> float:
     """Of the gathered row at a table, against its having none."""
     (edges, chance), (between, left) = _added(counts, own, table), _outside_without(counts, own)
-    line, sign = counts.tables[table], -1.0 if table == own else 1.0
-    expected = max(_expected(counts.tables, table, counts.per_edge) + sign * chance, 0.0)
-    gain = sign * (
-        inside_term(counts.shape, counts.rate, line[INSIDE] + sign * edges, expected) - line[_TERM]
-    )
+    inside, expected = counts.tables[table, INSIDE], _expected(counts.tables, table, counts.per_edge)
+    if table == own:
+        inside, expected = max(inside - edges, 0.0), max(expected - chance, 0.0)
+    inside, expected = inside + counts.shape, expected + counts.shape / counts.rate
     # With huge weights, rounding could take what is left below 1.
-    rest = max(left - chance, 1.0)
+    rest, fewer = max(left - chance, 1.0), max(between - edges, 1.0)
+    gain = -inside * math.log1p(chance / expected)
     gain -= between * (math.log1p(-chance / left) if 2 * chance < left else math.log(rest / left))
-    return gain + edges * math.log(rest) - log_rising(max(between - edges, 1.0), edges) if edges else gain
+    return gain + _for_edges(edges, inside, fewer, rest / (expected + chance)) if edges else gain
+
+
+@called
+def _for_edges(edges: float, inside: float, outside: float, rate: float) -> float:
+    """ln of rateⁿ (inside)ₙ / (outside)ₙ for n edges. A few whole ones take one logarithm."""
+    if edges > _FEW_EDGES or edges != whole(edges):
+        return edges * math.log(rate) + log_rising(inside, edges) - log_rising(outside, edges)
+    above = below = 1.0
+    for edge in range(whole(edges)):
+        short_loop()
+        above, below = above * rate * (inside + edge), below * (outside + edge)
+    return math.log(above / below)
 
 
 @inlined
