@@ -5,12 +5,13 @@ out here because importing scikit-learn takes longer than clustering a small gra
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qacrp_mpi.base.arrays import Longs
+from qacrp_mpi.base.arrays import Floats, Longs
 
 
 class _Contingency(NamedTuple):
@@ -74,6 +75,11 @@ def _entropy(sizes: Longs) -> float:
     return float(-(share * np.log(share)).sum())
 
 
+@lru_cache(1)
+def _log_factorials(most: int) -> Floats:
+    return np.fromiter(map(math.lgamma, range(1, most + 2)), np.float64, most + 1)
+
+
 def _expected_mutual_information(first: Longs, second: Longs) -> float:
     """Σ over pairs of groups and over their possible overlaps, which are hypergeometric.
 
@@ -81,7 +87,7 @@ def _expected_mutual_information(first: Longs, second: Longs) -> float:
     mean are summed: by Bernstein's inequality, the rest have probability below e^−29.
     """
     n = int(first.sum())
-    log_factorial = np.fromiter(map(math.lgamma, range(1, n + 2)), np.float64, n + 1)
+    log_factorial = _log_factorials(n)
     sizes, repeats = np.unique(second, return_counts=True)
     log_ways = log_factorial[n] - log_factorial[sizes] - log_factorial[n - sizes]
     total = 0.0

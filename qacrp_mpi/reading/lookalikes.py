@@ -18,10 +18,12 @@ def folded(text: str) -> str:
 
 def lookalikes(texts: Sequence[object]) -> list[str]:
     """Those that have a double, side by side. pandas writes 7.0 for 7 in a column that once had a gap."""
+    strings = [text for text in texts if isinstance(text, str)] if len(texts) <= _MOST_COMPARED else []
+    if (joined := "".join(strings)).isascii() and joined.isdigit():  # folding would change none
+        return []
     spellings: dict[str, list[str]] = {}
-    for text in texts if len(texts) <= _MOST_COMPARED else ():
-        if isinstance(text, str):
-            spellings.setdefault(folded(text).removesuffix(".0"), []).append(text)
+    for text in strings:
+        spellings.setdefault(folded(text).removesuffix(".0"), []).append(text)
     return [text for group in spellings.values() if len(group) > 1 for text in group]
 
 
