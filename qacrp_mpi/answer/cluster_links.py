@@ -5,10 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
-from qacrp_mpi.base.crew import ROUNDS_FROM, share_out
+from qacrp_mpi.base.crew import in_parts
 from qacrp_mpi.data.graph import Graph
-
-_CACHED_EDGES = 1 << 16
 
 
 class Cells(NamedTuple):
@@ -33,19 +31,14 @@ def cluster_links(graph: Graph, near: Ints, far: Ints) -> Cells:
     width = count * kinds_of_link(graph)
     both_ways = np.empty((2, len(graph.source)), np.int64)
 
-    def fill(_thread: int, first: int, end: int) -> None:
-        for start in range(first, end, _CACHED_EDGES):
-            part = slice(start, min(start + _CACHED_EDGES, end))
-            source, target = graph.source[part], graph.target[part]
-            both_ways[0, part] = near[source] * width + far[target]
-            both_ways[1, part] = near[target] * width + far[source] + count * graph.directed
-            if graph.relation is not None:
-                both_ways[:, part] += graph.relation[part] * (ways * count)
+    def fill(part: slice) -> None:
+        source, target = graph.source[part], graph.target[part]
+        both_ways[0, part] = near[source] * width + far[target]
+        both_ways[1, part] = near[target] * width + far[source] + count * graph.directed
+        if graph.relation is not None:
+            both_ways[:, part] += graph.relation[part] * (ways * count)
 
-    if len(graph.source) < ROUNDS_FROM:
-        fill(0, 0, len(graph.source))
-    else:
-        share_out(fill, 0, len(graph.source))
+    in_parts(fill, len(graph.source))
     keys, counts = summed(both_ways.ravel(), None if graph.weight is None else np.tile(graph.weight, 2))
     return Cells(*np.divmod(keys, width), counts)
 

@@ -17,6 +17,7 @@ from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.spectrum import has_surplus_triangles, shows_groups
 
 _COMPARED = 12  # samples
+_MOST_COUNTED = 1_000_000  # edges
 _NEARLY_ALL = 0.9  # of the edges
 
 
@@ -43,8 +44,9 @@ def with_samples(answer: Answer, samples: Ints) -> Answer:
 
 def hides_faint_groups(graph: Graph, problem: Problem, clusters: Ints) -> bool:
     """Whether one cluster has nearly all the edges, though their spectrum shows groups."""
-    ends = clusters[graph.source]
-    inside = np.bincount(ends[ends == clusters[graph.target]], minlength=1)
+    some = slice(None, None, 1 + len(graph.source) // _MOST_COUNTED)
+    ends = clusters[graph.source[some]]
+    inside = np.bincount(ends[ends == clusters[graph.target[some]]], minlength=1)
     if inside.max() <= _NEARLY_ALL * len(ends):
         return False
     with phase("looking for faint groups"):

@@ -1,17 +1,12 @@
 """How far clusters hold together by their own links. Edges are read in parts, so memory follows the nodes."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from qacrp_mpi.base.arrays import Bools, Ints
+from qacrp_mpi.base.crew import in_parts
 from qacrp_mpi.data.graph import Graph
 
 _PART = 1 << 20  # edges
-
-
-def _parts(graph: Graph) -> Iterator[slice]:
-    return (slice(first, first + _PART) for first in range(0, len(graph.source), _PART))
 
 
 def modularity(graph: Graph, clusters: Ints) -> float | None:
@@ -23,7 +18,8 @@ def modularity(graph: Graph, clusters: Ints) -> float | None:
         return None
     count, unit = int(clusters.max()) + 1, 1.0 if graph.weight is None else graph.weight.max()
     inside, sent, received = 0.0, np.zeros(count), np.zeros(count)
-    for part in _parts(graph):
+    for first in range(0, len(graph.source), _PART):
+        part = slice(first, first + _PART)
         source, target = clusters[graph.source[part]], clusters[graph.target[part]]
         weight = None if graph.weight is None else graph.weight[part] / unit  # whose sum cannot overflow
         inside += np.count_nonzero(source == target) if weight is None else weight[source == target].sum()
@@ -38,8 +34,11 @@ def modularity(graph: Graph, clusters: Ints) -> float | None:
 def with_stray_members(graph: Graph, clusters: Ints, counted: Bools) -> Ints:
     """The clusters in which one of the `counted` nodes has no link to another member."""
     stray = counted.copy()
-    for part in _parts(graph):
+
+    def clear(part: slice) -> None:
         source, target = graph.source[part], graph.target[part]
         inside = (clusters[source] == clusters[target]) & (source != target)
         stray[source[inside]] = stray[target[inside]] = False
+
+    in_parts(clear, len(graph.source))
     return np.unique(clusters[stray])

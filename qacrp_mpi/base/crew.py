@@ -11,6 +11,7 @@ Value = TypeVar("Value")
 
 ROUNDS = 16  # of a pass; in each, rows choose side by side against counts that stand still
 ROUNDS_FROM = 1 << 20  # links; a smaller pass goes row by row
+_CACHED = 1 << 16  # items
 _PIECES = 8  # for each thread, so that one with a hub does not keep the others waiting
 
 _crew: ContextVar[tuple[ThreadPoolExecutor | None, int]] = ContextVar("crew", default=(None, 1))
@@ -48,3 +49,19 @@ def share_out(work: Callable[[int, int, int], object], first: int, end: int) -> 
         list(itertools.pairwise(first + (end - first) * at // pieces for at in range(pieces + 1)))
     )
     on_each_thread(lambda thread: [work(thread, *stretch) for stretch in stretches])
+
+
+def in_parts(work: Callable[[slice], object], length: int) -> None:
+    """For numpy's work on long arrays, in parts that fit the cache and need no fresh memory."""
+
+    def stretch(_thread: int, first: int, end: int) -> None:
+        for part in range(first, end):
+            work(slice(part * _CACHED, (part + 1) * _CACHED))
+
+    share_out(stretch, 0, -(-length // _CACHED))
+
+
+def side_by_side(one: Callable[[], Value], other: Callable[[], Value]) -> tuple[Value, Value]:
+    pool, _ = _crew.get()
+    wait = pool.submit(other).result if pool else other
+    return one(), wait()

@@ -3,9 +3,8 @@
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.crew import in_parts
 from qacrp_mpi.reading.messages import Unreadable
-
-_STEP = 1 << 16
 
 
 class EdgeKeys:
@@ -39,9 +38,7 @@ class EdgeKeys:
 
     def make_undirected(self, keys: Longs) -> None:
         """Put each edge's lower end first, a part at a time so that it takes no memory."""
-        for start in range(0, len(keys), _STEP):
-            part = keys[start : start + _STEP]
-            np.minimum(part, self.reversed(part), out=part)
+        in_parts(lambda part: np.minimum(keys[part], self.reversed(keys[part]), out=keys[part]), len(keys))
 
     def is_two_way(self, keys: Longs) -> bool:
         """Whether unmerged edges are mirrored. Mostly the first few show that they are not, with no sort."""

@@ -1,11 +1,12 @@
 """What one replica does between two meetings of the ring. Each step depends on its arguments alone."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
-from qacrp_mpi.base.crew import ROUNDS_FROM
+from qacrp_mpi.base.crew import ROUNDS_FROM, side_by_side
 from qacrp_mpi.base.phases import heed
 from qacrp_mpi.data.labels import UNSEATED, renumbered
 from qacrp_mpi.data.run import Best, Replica, Values
@@ -242,7 +243,8 @@ def finish(problem: Problem, best: Best) -> Best:
     if not problem.customers.likelihood.is_connected or problem.settings.clusters is not None:
         return best
     together = starts.with_pins(np.zeros_like(best.seating), problem.pins)
-    rivals = [_connected(problem, best), scored(problem, _pieces(problem, together))]
+    own, whole = side_by_side(*(partial(_pieces, problem, each) for each in (best.seating, together)))
+    rivals = [_connected(problem, best, own), scored(problem, whole)]
     return max(rivals[: 2 - problem.settings.procedure.only_samples], key=lambda each: each.log_prob)
 
 
@@ -253,9 +255,9 @@ def _pieces(problem: Problem, seating: Ints) -> Ints:
     return renumbered(np.where(held, pieces.max() + 1 + seating, pieces))
 
 
-def _connected(problem: Problem, best: Best) -> Best:
+def _connected(problem: Problem, best: Best, pieces: Ints) -> Best:
     """A stray piece joins a table that it has links to, or stays alone."""
-    seating, pieces = best.seating, _pieces(problem, best.seating)
+    seating = best.seating
     for _ in range(0 if problem.settings.procedure.only_samples else _JOINING_ROUNDS):
         if pieces.max() == seating.max():
             break

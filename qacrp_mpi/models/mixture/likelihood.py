@@ -5,6 +5,7 @@ import copy
 import numpy as np
 
 from qacrp_mpi.base.arrays import Floats, Ints, Longs
+from qacrp_mpi.base.crew import share_out
 from qacrp_mpi.data.graph import Graph
 from qacrp_mpi.data.matrix import Matrix, count_matrix
 from qacrp_mpi.data.run import Auto, Settings, Values
@@ -74,7 +75,8 @@ class Mixture(Guide):
     def for_threads(self, counts: Counts, threads: int, rough: bool) -> list[Counts]:
         """Rough ones read only the head of each list, so that a link to a hub costs no more than another."""
         if rough:
-            put_largest_first(counts.places, counts.cells)
+            places, cells = counts.places, counts.cells
+            share_out(lambda _, first, end: put_largest_first(places[first:end], cells), 0, len(places))
         return [
             counts._replace(
                 head=HEAD if rough else counts.head,

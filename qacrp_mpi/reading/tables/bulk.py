@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.crew import in_parts, side_by_side
 from qacrp_mpi.reading.limits import MAX_LINE_BYTES
 from qacrp_mpi.reading.tables.batch import Batch
 from qacrp_mpi.reading.tables.buffers import distinct_values, one_string, take, values_of
@@ -19,7 +21,6 @@ from qacrp_mpi.reading.tables.rows import BLANKS, PADDING, Cursor
 
 _MOST_COLUMNS = 256
 _STAND_IN = "\x1f"
-_STEP = 1 << 16
 _AS_TEXT = pyarrow.csv.ConvertOptions(
     check_utf8=False, column_types={f"f{index}": pa.string() for index in range(_MOST_COLUMNS)}
 )
@@ -46,8 +47,9 @@ class BulkReader:
         except (_Irregular, pa.ArrowInvalid):
             return None
         cursor.skip_to(stop)
-        self._sources.append(_compact(source, len(cursor.data)))
-        self._targets.append(_compact(target, len(cursor.data)))
+        source, target = side_by_side(*(partial(_compact, ids, len(cursor.data)) for ids in (source, target)))
+        self._sources.append(source)
+        self._targets.append(target)
         return Batch(weights, directed, relation, weight_texts)
 
     def numbered_ends(self) -> tuple[list[str], Ints]:
@@ -61,8 +63,8 @@ class BulkReader:
             is_id = np.zeros(ends.max(initial=0) + 1, dtype=bool)
             is_id[ends] = True
             places = np.cumsum(is_id, dtype=np.int32) - np.int32(1)
-            for start in () if is_id.all() else range(0, len(ends), _STEP):
-                ends[start : start + _STEP] = places.take(ends[start : start + _STEP])
+            if not is_id.all():
+                in_parts(lambda part: np.copyto(ends[part], places.take(ends[part])), len(ends))
             return list(map(str, np.flatnonzero(is_id).tolist())), ends.reshape(2, -1)
         text = pa.string() if sum(piece.nbytes for piece in pieces) < 1 << 30 else pa.large_string()
         pieces = pa.chunked_array([piece.cast(text) for piece in pieces]).dictionary_encode().chunks
