@@ -12,8 +12,8 @@ from qacrp_mpi.base.arrays import Ints
 from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.base.text import counted, printable, shortened
 from qacrp_mpi.data.graph import Graph, Partition
-from qacrp_mpi.reading.label_order import Ordered, keyed_by_node
-from qacrp_mpi.reading.node_lists import nodes_named
+from qacrp_mpi.reading.label_order import Ordered, are_numbered, is_row_of_labels, keyed_by_node
+from qacrp_mpi.reading.node_lists import are_sets, nodes_named
 from qacrp_mpi.reading.ordering import sort_nodes
 from qacrp_mpi.reading.partitions import read_partition
 
@@ -79,13 +79,20 @@ def aligned(rows: list[list[str]]) -> str:
     )
 
 
+def refuse_unknown_order(row: Any, other: Any) -> None:
+    """Bare labels are laid over the other partition's nodes, which must then stand in the same order."""
+    if isinstance(row, Ordered) and (_is_file(other) or are_sets(other)):
+        raise InputError(
+            "a file, a run or sets may list the nodes in another order than `membership`; "
+            "give the result itself"
+        )
+    if is_row_of_labels(row) and are_sets(other) and not are_numbered(sort_nodes([*nodes_named(other)])[0]):
+        raise InputError("sets give no order for bare labels to follow; give a mapping from node to group")
+
+
 def compare_partitions(first: Any, second: Any, warn: Callable[[str], None]) -> Comparison:
     """Each is a mapping, a file, or any other form that `--truth` takes."""
     sources = {"first": first, "second": second}
-    if any(isinstance(each, Ordered) for each in (first, second)) and any(map(_is_file, (first, second))):
-        raise InputError(
-            "a file may list the nodes in another order than `membership`; give the result itself"
-        )
     graph = _stand_in(first, second)
     one, other = (_read(source, name, graph, warn) for name, source in sources.items())
     both = (one.groups >= 0) & (other.groups >= 0)

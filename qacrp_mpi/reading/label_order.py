@@ -31,7 +31,7 @@ def keyed_by_node(
         source = Ordered(attribute_values(graph_source, source))
     if isinstance(source, Ordered):
         return labels_by_node(source.labels, graph, True, lambda _: None)
-    is_row = graph.order is not None and _is_row_of_labels(source)
+    is_row = graph.order is not None and is_row_of_labels(source)
     return labels_by_node(list(source), graph, beside_features, warn) if is_row else source
 
 
@@ -52,7 +52,7 @@ def are_numbered(nodes: Sequence[Hashable]) -> bool:
     return all(str(node) == str(number) for number, node in enumerate(nodes))
 
 
-def _is_row_of_labels(source: Any) -> bool:
+def is_row_of_labels(source: Any) -> bool:
     is_array = getattr(source, "ndim", 0) == 1 and not is_instance_of(source, "pandas", "Series")
     if not (is_array or isinstance(source, list | tuple | range)) or not len(source):
         return False

@@ -115,9 +115,15 @@ def nodes_named(partition: Any) -> Sequence[Hashable]:
         return list(dict.fromkeys(partition.keys()))
     if isinstance(partition, Ordered):
         return range(len(partition.labels))
-    if isinstance(partition, list | tuple) and all(isinstance(each, Set | list) for each in partition):
+    if are_sets(partition):
         return list(dict.fromkeys(chain.from_iterable(partition)))
+    if isinstance(partition, list) and all(isinstance(each, tuple) and len(each) == 2 for each in partition):
+        return list(dict(partition))
     return range(len(partition) if isinstance(partition, Sized) else 0)
+
+
+def are_sets(partition: Any) -> bool:
+    return isinstance(partition, list | tuple) and all(isinstance(each, Set | list) for each in partition)
 
 
 def _file_nodes(path: str) -> Sequence[Hashable]:

@@ -4,12 +4,14 @@ import os
 from pathlib import Path
 from typing import Any
 
-from qacrp_mpi.assessment.comparison import Comparison, compare_partitions
+from qacrp_mpi.assessment.comparison import Comparison, compare_partitions, refuse_unknown_order
 from qacrp_mpi.reading.label_order import nodes_in_order
 from qacrp_mpi.run.observer import Observer
 
 
 def compare_sources(first: Any, second: Any, observer: Observer) -> Comparison:
+    refuse_unknown_order(first, second)
+    refuse_unknown_order(second, first)
     return compare_partitions(_opened(first, observer), _opened(second, observer), observer.warn)
 
 

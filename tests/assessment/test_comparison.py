@@ -36,9 +36,14 @@ def test_every_form_agrees_with_every_other(name, tmp_path):
     (tmp_path / "turned.csv").write_text("group,id\n" + "".join(f"{labels[node]},{node}\n" for node in graph))
     files = [tmp_path / each for each in ("run", "run/clusters.csv", "bare.txt", "turned.csv")]
     forms = [result, *files, result.communities, pd.Series(dict(labels)), result.to_frame()]
+    forms.append(list(labels.items()))
     for a, b in [*itertools.product(forms, repeat=2), (result.membership, result)]:
         found = compare(a, b)
         assert (found.adjusted_mutual_information, found.nodes, found.n_clusters) == (1, 24, (3, 3))
+    for unordered in (*files, result.communities):
+        for pair in itertools.permutations([result.membership, unordered]):
+            with pytest.raises(InputError, match="another order"):
+                compare(*pair)
 
 
 def test_a_row_of_labels_follows_the_nodes_of_the_other():
@@ -67,6 +72,7 @@ def test_nodes_that_only_one_has_are_left_out_with_a_warning():
         ({"a": 0}, {"b": 0}, "no node in common"),
         ([0, 1], [0, 1, 1], "3 labels"),
         ({}, {}, "neither"),
+        ([0, 1, 0], [{"a", "c"}, {"b"}], "no order"),
         ({"a": 0}, 5, "should be"),
     ],
 )
