@@ -36,9 +36,9 @@ from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.spectrum import spectral_seatings
 from qacrp_mpi.storage.directory import RunDirectory
 from qacrp_mpi.storage.results import write_results
-from qacrp_mpi.storage.resuming import differences, same_groups
+from qacrp_mpi.storage.resuming import differences, same_features, same_groups
 
-_GRACE = 2.0  # processor seconds that the answer may take although the job should stop
+_GRACE = 2.0  # processor seconds, of this thread, that the answer may take although the job should stop
 
 
 class RootRank:
@@ -77,6 +77,7 @@ class RootRank:
             inputs.check_combination(replace(options, resume=False), self._ranks)
         else:
             self._take_over(stored, settings)
+            given = self._inputs
             if stored.progress.finished:
                 return None
         recipe = recipe_for(given.graph, given.features, settings)
@@ -91,6 +92,13 @@ class RootRank:
 
     def _take_over(self, stored: Run, settings: Settings) -> None:
         given, note = self._inputs, self._observer.note
+        if stored.version != VERSION and given.features and stored.features:
+            if not same_features(stored.features, given.features):
+                self._observer.warn(
+                    f"The features differ from those that release {stored.version} read, perhaps only "
+                    "because it read them otherwise. The run keeps the ones that it has stored."
+                )
+            given = given._replace(features=stored.features)
         partitions = {"init": given.init, "fixed": given.fixed}
         if found := "; ".join(differences(stored, given.graph, given.features, settings, partitions)):
             raise InputError(f"cannot resume the run in {self.path}: {found}")
@@ -154,9 +162,9 @@ class RootRank:
     def conclude(self, halt: Callable[[], bool]) -> None:
         """Give the run that was just stored its answer. If that is halted, the draft stays."""
         assert self.run is not None
-        began, finished = time.process_time(), is_over(self.run.progress, self.run.settings)
+        began, finished = time.thread_time(), is_over(self.run.progress, self.run.settings)
         answer = unless_halted(
-            lambda: halt() and time.process_time() > began + _GRACE,
+            lambda: halt() and time.thread_time() > began + _GRACE,
             partial(self._answer, self.run.progress.samples if finished else None, finished),
         )
         if answer is None:
@@ -176,7 +184,10 @@ class RootRank:
         answer = answer_for(self._modelled, problem, best, self._baseline, finished=finished)
         if samples is not None:
             return sampled.with_samples(answer, samples)
-        could_sample = finished and problem.settings.clusters is None and not problem.settings.paper
+        settings = problem.settings
+        could_sample = (
+            finished and settings.clusters is None and not (settings.paper or settings.procedure.beam)
+        )
         return answer._replace(
             faint_groups=could_sample and sampled.hides_faint_groups(graph, self.problem, answer.clusters)
         )

@@ -35,7 +35,7 @@ def differences(
             yield f"{flag(name)} was " + (
                 "not given, and is now" if earlier is None else "given, and is now missing"
             )
-        elif isinstance(data, Features) and not _same_features(earlier, data):
+        elif isinstance(data, Features) and not same_features(earlier, data):
             yield f"{flag(name)} holds other columns or values"
         elif isinstance(data, Partition) and not same_groups(earlier, data):
             yield f"{flag(name)} holds other groups"
@@ -46,7 +46,7 @@ def _options(settings: Settings) -> dict[str, object]:
     return options.pop("given") | options
 
 
-def _same_features(one: Features, other: Features) -> bool:
+def same_features(one: Features, other: Features) -> bool:
     return all(
         np.array_equal(
             mine, theirs, equal_nan=isinstance(mine, np.ndarray) and isinstance(theirs, np.ndarray)

@@ -4,6 +4,7 @@ import logging
 import shutil
 
 import h5py
+import pandas as pd
 import pytest
 
 from qacrp_mpi import InputError, cluster, load
@@ -101,3 +102,17 @@ def test_a_run_of_another_release_goes_on_with_a_note(resume, stopped, caplog):
         file.attrs["version"] = "0.9"
     assert resume().finished
     assert "Release 0.9 began this run" in caplog.text
+
+
+def test_features_that_another_release_read_otherwise_do_not_lose_its_run(resume, tmp_path):
+    rows = {"node": [f"n{node}" for node in range(200)], "at": [f"07:{node % 30:02}" for node in range(200)]}
+    table = pd.DataFrame(rows)
+    resume(features=table, feature_kinds={"at": "category"}, time_limit=0)
+    with pytest.raises(InputError, match="other columns or values"):
+        resume(features=table)
+    with h5py.File(tmp_path / "run/run.h5", "a") as file:
+        file.attrs["version"] = "0.9"
+    with pytest.warns(UserWarning, match="keeps the ones that it has stored"):
+        result = resume(features=table)
+    assert result.finished
+    assert result.summary["features"] == {"numbers": 0, "categories": 1, "counts": 0}
