@@ -4,9 +4,10 @@ import numpy as np
 
 from qacrp_mpi.answer.given_count import with_count
 from qacrp_mpi.answer.levels import levels_of
+from qacrp_mpi.base.arrays import Bools
 from qacrp_mpi.base.phases import heed, phase
 from qacrp_mpi.base.text import counted
-from qacrp_mpi.data.labels import largest_first
+from qacrp_mpi.data.labels import largest_first, renumbered
 from qacrp_mpi.data.run import Answer, Best, Inputs
 from qacrp_mpi.models.prior import exact_joint
 from qacrp_mpi.search import steps
@@ -14,9 +15,13 @@ from qacrp_mpi.search.problem import Problem
 from qacrp_mpi.search.restaurant import Restaurant
 
 
-def one_cluster_log_prob(problem: Problem) -> float:
+def one_cluster_log_prob(problem: Problem, apart: Bools | None = None) -> float:
+    """Those who are `apart` each sit alone."""
     likelihood, sizes, _ = problem.customers
-    together = exact_joint(likelihood, np.zeros(len(sizes), np.int32), sizes)
+    seating = np.zeros(len(sizes), np.int32)
+    if apart is not None:
+        seating = renumbered(np.cumsum(apart, dtype=np.int32) * apart)
+    together = exact_joint(likelihood, seating, sizes)
     return together.fit(problem.settings.alpha, likelihood.given).log_prob
 
 
@@ -29,13 +34,16 @@ def draft_answer(problem: Problem, best: Best, baseline: float) -> Answer:
 
 def answer_for(inputs: Inputs, problem: Problem, best: Best, baseline: float, *, finished: bool) -> Answer:
     """The graph of the `inputs` is `as_modelled`, and `baseline` is log p of one cluster."""
-    settings, graph = problem.settings, inputs.graph
+    settings, graph, likelihood = problem.settings, inputs.graph, problem.customers.likelihood
     if settings.clusters is None:
+        unlinked = (likelihood.work == 0) & (np.bincount(best.seating)[best.seating] == 1)
+        if likelihood.is_connected and unlinked.any():  # what the prior charges them says nothing of groups
+            baseline = one_cluster_log_prob(problem, unlinked)
         answer = _weighed(problem, best, baseline)
     else:
         with phase(f"making {counted(settings.clusters, 'cluster')}"):
             answer = _with_count(inputs, problem, best, baseline, settings.clusters, finished)
-        free = exact_joint(problem.customers.likelihood, best.seating).log_prob(best.alpha, best.values)
+        free = exact_joint(likelihood, best.seating).log_prob(best.alpha, best.values)
         answer = answer._replace(free_clusters=int(best.seating.max()) + 1, free_log_prob=free)
     if not (finished and settings.procedure.has_levels):
         return answer

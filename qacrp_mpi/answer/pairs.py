@@ -39,7 +39,8 @@ def ends_of(graph: Graph) -> Ends:
     size = len(graph.nodes)
     if all(isinstance(node, str) and node.startswith(("left:", "right:")) for node in graph.nodes):
         left = np.array([str(node).startswith("left:") for node in graph.nodes])
-        return Ends(left, ~left)
+        if (left[graph.source] != left[graph.target]).all():
+            return Ends(left, ~left)
     if graph.directed:
         first, second = (np.bincount(ends, minlength=size) > 0 for ends in (graph.source, graph.target))
     else:

@@ -81,7 +81,7 @@ def _tiny_clusters(run: Run, sizes: Longs) -> str | None:
         return None
     steps = [
         *["a coarser level"] * bool(run.answer.levels),
-        "--clusters K for a number of your choice",
+        _count_step(run, "for a number of your choice"),
         "--feature-kinds to ignore columns that are noise or nearly ids",
     ]
     return (
@@ -97,7 +97,7 @@ def _nodes_alone(run: Run, sizes: Longs) -> str | None:
         *_weight_steps(run),
         *_learning_steps(run),
         *["a smaller --alpha"] * (run.settings.alpha == "auto" or run.settings.alpha > 1),
-        "--clusters K for a number of your choice",
+        _count_step(run, "for a number of your choice"),
     ]
     return (
         f"Nearly every node is alone or in a tiny cluster: there are {counted(len(sizes), 'cluster')} "
@@ -108,11 +108,10 @@ def _nodes_alone(run: Run, sizes: Longs) -> str | None:
 def _one_cluster(run: Run) -> str | None:
     if run.settings.clusters is not None:
         return None
-    steps = [*_search_steps(run), "--clusters K to divide them all the same"]
+    steps = [*_search_steps(run), _count_step(run, "to divide them all the same")]
     cause = f"no division was found that explains {data_noun(run)} better"
     if run.answer.samples is not None:
         cause = "the samples have no groups in common beyond those that chance would make"
-        steps[-1] += ", without --samples"
     return (
         f"The nodes are all in one cluster: {cause}. "
         f"There may be no groups, or too little data to show them. {_to_try(steps)}"
@@ -189,6 +188,10 @@ def data_noun(run: Run) -> str:
     if run.features is None:
         return "the links"
     return "the links and features" if len(run.graph.source) else "the features"
+
+
+def _count_step(run: Run, purpose: str) -> str:
+    return f"--clusters K {purpose}" + ", without --samples" * bool(run.settings.samples)
 
 
 def _weight_steps(run: Run) -> list[str]:

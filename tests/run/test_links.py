@@ -204,3 +204,8 @@ def test_bad_pairs_are_named(pairs, message):
 def test_a_bad_count_is_refused(count):
     with pytest.raises(InputError, match="whole number"):
         cluster(nx.path_graph(3), **QUICK).missing_links(count)
+
+
+def test_names_like_those_of_two_sides_do_not_make_them():
+    graph = nx.relabel_nodes(nx.karate_club_graph(), lambda node: f"{('left', 'right')[node > 16]}:{node}")
+    assert cluster(graph, **QUICK).link_scores([("left:1", "left:4")])[0] > 0

@@ -10,7 +10,7 @@ from qacrp_mpi.base.text import counted
 from qacrp_mpi.data.matrix import Matrix
 from qacrp_mpi.reading.features.cells import NO_NUMBER, NUMBER, CellReader
 from qacrp_mpi.reading.features.ids import is_id_name
-from qacrp_mpi.reading.features.table import Column, Counts, Remarks, Table, check_cells, name_order
+from qacrp_mpi.reading.features.table import Column, ListedCells, Remarks, Table, check_cells, name_order
 from qacrp_mpi.reading.features.texts import as_text, encode, holds_numbers, matches
 from qacrp_mpi.reading.limits import check_size
 from qacrp_mpi.reading.messages import Unreadable, quoted
@@ -59,7 +59,7 @@ def as_long_table(table: Table, remarks: Remarks) -> Table | None:
         "a long table",
         len(ids),
         [],
-        Counts(rows, codes, amounts, names.to_pylist(), unlisted=np.nan),
+        ListedCells(rows, codes, amounts, names.to_pylist(), unlisted=np.nan),
         node._replace(cells=cells),
         place_of=lambda row: table.place_of(int(first[row])),
     )
@@ -80,7 +80,7 @@ def _amounts(column: Column, table: Table, remarks: Remarks) -> Floats:
     return np.asarray(CellReader(only_values, remarks).read(column, "count"))
 
 
-def spread_out(counts: Counts, asked: dict[str, str], height: int) -> tuple[Counts, list[Column]]:
+def spread_out(counts: ListedCells, asked: dict[str, str], height: int) -> tuple[ListedCells, list[Column]]:
     """The columns that stay counts, and in full those that are asked for as something else."""
     kinds = [asked.get(name, "count") for name in counts.names]
     wanted = [index for index, kind in enumerate(kinds) if kind not in ("count", "ignore")]
@@ -93,7 +93,7 @@ def spread_out(counts: Counts, asked: dict[str, str], height: int) -> tuple[Coun
         full.flat[cells] = sums
     columns = [Column(counts.names[at], cells, counts.named) for at, cells in zip(wanted, full, strict=True)]
     kept = np.array([kind == "count" for kind in kinds], dtype=bool)[counts.columns]
-    return Counts(counts.rows[kept], counts.columns[kept], counts.values[kept], *counts[3:]), columns
+    return ListedCells(counts.rows[kept], counts.columns[kept], counts.values[kept], *counts[3:]), columns
 
 
 def look_like_counts(numbers: Sequence[Floats]) -> list[bool]:
@@ -109,10 +109,10 @@ def look_like_counts(numbers: Sequence[Floats]) -> list[bool]:
     return [False] * len(numbers)
 
 
-def gather(columns: list[Column]) -> Counts:
+def gather(columns: list[Column]) -> ListedCells:
     """The filled cells of columns of numbers."""
     rows = [np.flatnonzero(column.cells).astype(np.int32) for column in columns]
-    return Counts(
+    return ListedCells(
         np.concatenate([np.empty(0, np.int32), *rows]),
         np.repeat(np.arange(len(columns), dtype=np.int32), list(map(len, rows))),
         np.concatenate([np.empty(0), *(c.cells[filled] for c, filled in zip(columns, rows, strict=True))]),
@@ -121,7 +121,9 @@ def gather(columns: list[Column]) -> Counts:
     )
 
 
-def count_matrix(counts: Counts, node_of_row: Ints, size: int, remarks: Remarks) -> tuple[Matrix, list[str]]:
+def count_matrix(
+    counts: ListedCells, node_of_row: Ints, size: int, remarks: Remarks
+) -> tuple[Matrix, list[str]]:
     """A row for each node, and the columns that have any count with their names."""
     check_size(edges=len(counts.values))
     nodes = node_of_row[counts.rows]
@@ -148,7 +150,7 @@ def count_matrix(counts: Counts, node_of_row: Ints, size: int, remarks: Remarks)
     ]
 
 
-def _check_values(counts: Counts, in_use: np.ndarray, remarks: Remarks) -> None:
+def _check_values(counts: ListedCells, in_use: np.ndarray, remarks: Remarks) -> None:
     values = np.where(in_use, counts.values, 0)
     if (bad := (values < 0) | (values > _LARGEST)).any():
         index = int(bad.argmax())

@@ -7,7 +7,7 @@ from qacrp_mpi.data.features import Features
 from qacrp_mpi.reading.features.table import Remarks
 
 _RECURS = 3
-_MANY_VALUES = 10
+_FEW_VALUES, _MANY_VALUES = 5, 10
 _JUDGED_COLUMNS = 50
 
 
@@ -19,7 +19,7 @@ def doubt_far_values(names: list[str], columns: Floats, remarks: Remarks) -> Non
             values = (
                 np.unique(sign * columns[at][~np.isnan(columns[at])]) / 2
             )  # differences must not overflow
-            if len(values) < 6:
+            if len(values) < 3:
                 continue
             rest = (
                 1 + int(np.diff(values[:4]).argmax()) if len(values) > _MANY_VALUES else 1
@@ -28,7 +28,8 @@ def doubt_far_values(names: list[str], columns: Floats, remarks: Remarks) -> Non
             is_lone_negative = (
                 sign * rest == 1 and values[0] < 0 <= values[1] and gap > 1 and 2 * values[0] % 1 == 0
             )
-            if gap > 2 * (values[-2] - values[rest]) or is_lone_negative:
+            is_far = gap > 2 * (values[-2] - values[rest]) or is_lone_negative
+            if is_far if len(values) > _FEW_VALUES else gap / 20 > values[-1] - values[rest]:
                 code = f"{2 * sign * values[0] + 0.0:.10g}"
                 remarks.caution(
                     f"{code} recurs far from the other values; if it marks a gap, empty it", names[at]

@@ -10,7 +10,7 @@ from qacrp_mpi.reading.entries import both_triangles
 from qacrp_mpi.reading.features.delimited import read_delimited, read_workbook
 from qacrp_mpi.reading.features.kinds import Rules, is_ignored
 from qacrp_mpi.reading.features.objects import arrow_table, sparse_table
-from qacrp_mpi.reading.features.table import Column, Counts, Remarks, Table, check_cells, unnamed
+from qacrp_mpi.reading.features.table import Column, ListedCells, Remarks, Table, check_cells, unnamed
 from qacrp_mpi.reading.files.columnar import ColumnarFile
 from qacrp_mpi.reading.files.opening import open_file
 from qacrp_mpi.reading.files.unpacking import refusing_damage
@@ -80,5 +80,5 @@ def _read_matrix_market(data: bytes) -> Table:
         table.columns = [unnamed(number, cells) for number, cells in enumerate(full, 1)]
     else:
         names = [f"column {number}" for number in range(1, width + 1)]
-        table.counts = Counts(rows, columns, values, names, named=False)
+        table.counts = ListedCells(rows, columns, values, names, named=False)
     return table

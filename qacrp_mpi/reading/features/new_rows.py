@@ -13,7 +13,7 @@ from qacrp_mpi.data.matrix import Matrix
 from qacrp_mpi.reading.features.cells import CellReader
 from qacrp_mpi.reading.features.counts import count_matrix, gather, spread_out
 from qacrp_mpi.reading.features.objects import object_table
-from qacrp_mpi.reading.features.table import Counts, Remarks, Table, in_words, unnamed
+from qacrp_mpi.reading.features.table import ListedCells, Remarks, Table, in_words, unnamed
 from qacrp_mpi.reading.messages import Unreadable, some_of
 
 
@@ -74,7 +74,7 @@ def _places(names: Any, known: tuple[str, ...]) -> Ints:
     return np.array([*(place.get(name, -1) for name in names), -1], np.int32)
 
 
-def _counts_like(fitted: Features, counts: Counts, height: int, remarks: Remarks) -> Matrix:
+def _counts_like(fitted: Features, counts: ListedCells, height: int, remarks: Remarks) -> Matrix:
     matrix, names = count_matrix(counts, np.arange(height, dtype=np.int32), height, remarks)
     rows, columns = np.repeat(np.arange(height), np.diff(matrix.starts)), _places(names, fitted.count_names)
     columns = columns[matrix.columns]

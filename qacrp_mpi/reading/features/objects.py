@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from qacrp_mpi.reading.features.table import Column, Counts, Table, check_cells, unnamed
+from qacrp_mpi.reading.features.table import Column, ListedCells, Table, check_cells, unnamed
 from qacrp_mpi.reading.limits import check_declared, check_unpacked
 from qacrp_mpi.reading.messages import Unreadable, quoted
 from qacrp_mpi.reading.objects.annotated import is_annotated, member
@@ -47,7 +47,9 @@ def sparse_table(matrix: Any) -> Table:
     stored = matrix.tocoo()
     names = [f"column {number}" for number in range(matrix.shape[1])]
     cells = stored.row.astype(np.int32), stored.col.astype(np.int32), stored.data.astype(np.float64)
-    return Table("a sparse matrix", matrix.shape[0], [], Counts(*cells, names, False), rows_go_by="order")
+    return Table(
+        "a sparse matrix", matrix.shape[0], [], ListedCells(*cells, names, False), rows_go_by="order"
+    )
 
 
 def _array_table(source: Any) -> Table:

@@ -21,7 +21,7 @@ class Column(NamedTuple):
     is_index: bool = False  # a frame's index, or row names under an empty corner
 
 
-class Counts(NamedTuple):
+class ListedCells(NamedTuple):
     """Columns of which only the listed cells are held. A cell may be listed more than once."""
 
     rows: Ints
@@ -37,7 +37,7 @@ class Table:
     form: str  # in words, for the notes
     height: int
     columns: list[Column]
-    counts: Counts | None = None
+    counts: ListedCells | None = None
     ids: Column | None = None  # if the source leaves no doubt of them
     # Rows without ids: whether they first of all follow the graph's nodes, or their own numbers.
     rows_go_by: Literal["order", "number"] = "number"

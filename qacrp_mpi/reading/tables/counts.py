@@ -13,7 +13,7 @@ MANY_EDGES = 12  # among fewer, coincidences are nothing strange
 _SPARE_LINES = 100  # blank lines and comments
 
 
-class Counts(NamedTuple):
+class StatedSize(NamedTuple):
     """What the first rows say, if they are counts."""
 
     rows: list[Row]
@@ -22,7 +22,7 @@ class Counts(NamedTuple):
     is_shaped_like_an_edge: bool
 
 
-def suspect_counts(sample: list[Row], data: bytes) -> Counts | None:
+def suspect_counts(sample: list[Row], data: bytes) -> StatedSize | None:
     """A cheap test, on the first rows and the number of lines. `apply_counts` settles it."""
     top, body = _top_and_body([row for row in sample if not row.is_marked])
     cells = [cell for row in top for cell in filter(None, row.cells)]
@@ -34,10 +34,10 @@ def suspect_counts(sample: list[Row], data: bytes) -> Counts | None:
         return None
     is_size_of_matrix = len(cells) == 3 and cells[0] == cells[1]
     is_like_the_rest = top[0].filled == usual([row.filled for row in body]) and not is_size_of_matrix
-    return Counts(top, nodes, edges, is_like_the_rest)
+    return StatedSize(top, nodes, edges, is_like_the_rest)
 
 
-def apply_counts(counts: Counts, listing: Listing, said_header: bool) -> bool | None:
+def apply_counts(counts: StatedSize, listing: Listing, said_header: bool) -> bool | None:
     """Whether they are the counts of a listing that was read without them; None if they only may be."""
     declared = _declared_nodes(counts.nodes, listing.nodes)
     first, rows = counts.rows[0], len(listing.source)
@@ -59,7 +59,7 @@ def apply_counts(counts: Counts, listing: Listing, said_header: bool) -> bool | 
     return True
 
 
-def doubt_about(counts: Counts) -> str:
+def doubt_about(counts: StatedSize) -> str:
     first = counts.rows[0]
     return (
         f"{quoted(first.text)} on line {first.line} is taken as an edge; "

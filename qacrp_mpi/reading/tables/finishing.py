@@ -41,8 +41,9 @@ def doubt_measurements(listing: Listing, headings: Sequence[object], width: int,
     advice = f"{OR_FEATURES}, or else give --format edges"
     if 2 * len(fractions) > len(sample):
         doubt = f"ids such as {quoted(fractions[0])} look like measurements; {advice}"
-        # Text that recurs may well be ids, as arXiv's are.
-        if edges >= MANY_EDGES and (len(listing.nodes) > 1.2 * edges or isinstance(fractions[0], float)):
+        # Those that recur may well be ids, as arXiv's are.
+        is_table = isinstance(fractions[0], float) and width >= _USUAL_WIDTH
+        if edges >= MANY_EDGES and (len(listing.nodes) > 1.2 * edges or is_table):
             raise Unreadable(doubt)
         listing.cautions.append(doubt)
     elif width > _USUAL_WIDTH and all(is_number(str(node)) for node in sample):

@@ -119,3 +119,13 @@ def test_self_loops_change_no_rate_between_two_nodes():
         Rates(run.graph, run.settings, run.progress.best).of(np.arange(29), np.arange(1, 30)) for run in runs
     ]
     assert rates[0] == pytest.approx(rates[1])
+
+
+@pytest.mark.filterwarnings("error::qacrp_mpi.ClusteringWarning")
+@pytest.mark.parametrize("options", [{}, {"alpha": "auto"}], ids=str)
+def test_nodes_without_links_take_nothing_from_the_evidence(options):
+    graph = nx.ring_of_cliques(30, 5)
+    graph.add_nodes_from(range(150, 450))
+    graph.add_edges_from((node, node) for node in range(400, 450))
+    summary = communities(graph, **options).summary
+    assert summary["log_prob"] - summary["one_cluster_log_prob"] > 100

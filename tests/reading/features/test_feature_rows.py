@@ -186,3 +186,13 @@ def test_useless_features_leave_a_graph_to_its_links():
 def test_other_objects_are_refused(source, words):
     with pytest.raises(InputError, match=words):
         read_features(source, None)
+
+
+@pytest.mark.parametrize(
+    ("values", "code"),
+    [((1, 2, 3, 4, -99), "-99"), ((0, 1, 99), "99"), ((0, 1, 10, 100), None), ((-5, 0, 5), None)],
+)
+def test_a_code_for_gaps_is_pointed_out_on_a_short_scale(values, code):
+    cells = np.c_[np.random.default_rng(0).normal(size=60), np.resize(values, 60)]
+    cautions = cautioned(read_features(cells, None)[1])
+    assert f"{code} recurs far" in cautions if code else not cautions
