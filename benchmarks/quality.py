@@ -76,7 +76,7 @@ def _run(network: Network, seed: int, variant: Variant = VARIANTS["the default"]
     with contextlib.ExitStack() as patches:
         for name, value in variant.replaced.items():
             patches.enter_context(mock.patch(f"qacrp_mpi.search.{name}", value))
-        options = {"tau": TAUS[network.name], "links": "out"} | variant.options
+        options = {"tau": TAUS.get(network.name), "links": "out"} | variant.options
         began = time.process_time()
         result = qacrp_mpi.cluster(network.graph, seed=seed, threads=1, **options)
         return result.log_prob, result.n_clusters, time.process_time() - began

@@ -1,8 +1,10 @@
 """What operating systems do in different ways."""
 
 import contextlib
+import gc
 import os
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 _ASSUMED_MEMORY = 8 << 30  # bytes
@@ -48,3 +50,15 @@ class FileLock:
 
     def close(self) -> None:
         os.close(self._descriptor)
+
+
+@contextlib.contextmanager
+def without_collection() -> Iterator[None]:
+    """While millions of objects are made, the search for cycles among them takes much of the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

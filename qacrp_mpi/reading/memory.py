@@ -1,22 +1,7 @@
-"""Memory while a large file is read, and afterwards, when the search needs it."""
+"""Giving back the memory of a large file, which the search will need."""
 
 import ctypes
-import gc
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
-
-
-@contextmanager
-def without_collection() -> Iterator[None]:
-    """While millions of rows are made, the search for cycles among them takes most of the time."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def release_unused_memory() -> None:

@@ -7,11 +7,11 @@ from typing import Any, Literal
 import numpy as np
 
 from qacrp_mpi.base.arrays import Ints
+from qacrp_mpi.base.system import without_collection
 from qacrp_mpi.base.text import counted, printable
 from qacrp_mpi.data.graph import Graph, Partition
 from qacrp_mpi.reading.files.decoding import check_encoding
 from qacrp_mpi.reading.label_order import are_numbered, labels_by_node
-from qacrp_mpi.reading.memory import without_collection
 from qacrp_mpi.reading.messages import Place, Unreadable, quoted, some_of
 from qacrp_mpi.reading.node_finder import NodeFinder
 from qacrp_mpi.reading.objects.values import is_instance_of, is_missing, plain_value

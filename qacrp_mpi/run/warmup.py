@@ -1,7 +1,6 @@
 """Compile each set of kernels once per machine, in as many processes as there are cores."""
 
 import contextlib
-import gc
 import itertools
 import math
 import os
@@ -12,7 +11,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from qacrp_mpi.base.errors import OutputError
-from qacrp_mpi.base.system import FileLock, usable_cores
+from qacrp_mpi.base.system import FileLock, usable_cores, without_collection
 from qacrp_mpi.compiling.files import cannot_keep
 from qacrp_mpi.compiling.kernels import PACKAGE, cache_directory
 from qacrp_mpi.data.features import Features
@@ -101,21 +100,9 @@ def _compile(names: Sequence[str], patience: float) -> None:
                 if not lock.acquire(patience):
                     continue
             if not _marker(name).exists():
-                with _garbage_kept():
+                with without_collection():  # it would take a seventh of the compiler's time
                     TOYS[name]()
                 _marker(name).touch()
-
-
-@contextlib.contextmanager
-def _garbage_kept() -> Iterator[None]:
-    """The compiler makes many objects and little garbage: searching them is a seventh of its time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 @contextlib.contextmanager

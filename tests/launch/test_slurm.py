@@ -66,6 +66,17 @@ def test_both_scripts_pass_on_features_with_and_without_a_graph(slurm, tmp_path)
     assert (both["clusters"], both["edges"] > 0, alone["nodes"], alone["edges"]) == (2, True, 120, 0)
 
 
+def test_both_scripts_pass_on_the_model_and_samples(slurm, graph_file, tmp_path):
+    flags = (graph_file, "--model=communities", "--samples=4", "--replicas=2", "--sweeps=1")
+    jobs = [
+        slurm.submit("-n2", SCRIPT, *flags, "-o", "one", cwd=tmp_path, env=SITE),
+        slurm.submit("-n1", "--array=0", ARRAY_SCRIPT, "seed", "many", *flags, cwd=tmp_path, env=SITE),
+    ]
+    assert [task["JobState"] for job in jobs for task in slurm.wait(job)] == ["COMPLETED"] * 2, log(tmp_path)
+    for found in (summary(tmp_path / "one"), summary(tmp_path / "many/seed-0")):
+        assert (found["model"], found["samples"]) == ("communities", 4)
+
+
 def test_both_scripts_give_each_rank_the_cores_of_its_task(slurm, graph_file, tmp_path):
     python = tmp_path / "python"
     python.write_text(
