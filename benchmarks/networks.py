@@ -59,7 +59,8 @@ def real(folder: Path, stem: str) -> Network:
     paths = [
         path
         for path in sorted(folder.iterdir())
-        if path.name.lower().startswith(f"{stem}.") and path != truth and ".features." not in path.name
+        if path.name.lower().startswith(f"{stem}.")
+        and not {".truth", ".features", ".splits"} & {*path.suffixes}
     ]
     if not paths:
         raise SystemExit(f"{folder} holds no {stem}.*; docs/performance.md says where to get it")

@@ -4,7 +4,6 @@ import argparse
 import contextlib
 import os
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -14,7 +13,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from llvmlite import binding
 
 from benchmarks.commands import AS_ANYONE, TIME_OUT, clustered, launcher, measured, print_table, warm_up
 from benchmarks.networks import Network, planted
@@ -146,27 +144,7 @@ def memory(folder: Path, nodes: int = 200_000, count: int = 8) -> None:
     )
 
 
-def start(folder: Path) -> None:
-    """The first run ever, later runs of a tiny graph, and `--help`."""
-    path = planted(30, 2, degree=6).written(folder)
-    # An installed cache would be copied in, so name the processor: that gives the build a name of its own.
-    cold = {"NUMBA_CACHE_DIR": str(folder / "cache"), "NUMBA_CPU_NAME": binding.get_host_cpu_name()}
-    commands = {
-        "30 nodes, first run ever": (1, lambda: clustered(path, **cold).cost),
-        "30 nodes": (7, lambda: clustered(path).cost),
-        "30 nodes, 16 ranks": (3, lambda: clustered(path, ranks=16).cost),
-        "`--help`": (7, lambda: measured([sys.executable, "-m", "qacrp_mpi", "--help"])),
-    }
-    print_table(
-        ["Command", "Seconds"],
-        (
-            [name, f"{statistics.median(run().seconds for _ in range(n)):.2f}"]
-            for name, (n, run) in commands.items()
-        ),
-    )
-
-
-PARTS = {part.__name__: part for part in (start, ranks, memory, sizes)}
+PARTS = {part.__name__: part for part in (ranks, memory, sizes)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
