@@ -36,9 +36,10 @@ def answer_for(inputs: Inputs, problem: Problem, best: Best, baseline: float, *,
     """The graph of the `inputs` is `as_modelled`, and `baseline` is log p of one cluster."""
     settings, graph, likelihood = problem.settings, inputs.graph, problem.customers.likelihood
     if settings.clusters is None:
-        unlinked = (likelihood.work == 0) & (np.bincount(best.seating)[best.seating] == 1)
-        if likelihood.is_connected and unlinked.any():  # what the prior charges them says nothing of groups
-            baseline = one_cluster_log_prob(problem, unlinked)
+        if likelihood.is_connected:
+            unlinked = (likelihood.work == 0) & (np.bincount(best.seating)[best.seating] == 1)
+            if unlinked.any():  # what the prior charges them says nothing of groups
+                baseline = one_cluster_log_prob(problem, unlinked)
         answer = _weighed(problem, best, baseline)
     else:
         with phase(f"making {counted(settings.clusters, 'cluster')}"):

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from qacrp_mpi.base.arrays import Floats, Longs
+from qacrp_mpi.search.likeness import entropy
 
 
 class _Contingency(NamedTuple):
@@ -27,11 +28,11 @@ class _Contingency(NamedTuple):
 
     @property
     def mean_entropy(self) -> float:
-        return (_entropy(self.first) + _entropy(self.second)) / 2
+        return (entropy(self.first) + entropy(self.second)) / 2
 
     @property
     def mutual_information(self) -> float:
-        return max(2 * self.mean_entropy - _entropy(self.joint), 0.0)
+        return max(2 * self.mean_entropy - entropy(self.joint), 0.0)
 
 
 def normalized_mutual_information(a: ArrayLike, b: ArrayLike) -> float:
@@ -68,11 +69,6 @@ def _count(a: ArrayLike, b: ArrayLike) -> _Contingency:
     _, in_second, second = np.unique(np.asarray(b), return_inverse=True, return_counts=True)
     _, joint = np.unique(in_first.astype(np.int64) * len(second) + in_second, return_counts=True)
     return _Contingency(first, second, joint)
-
-
-def _entropy(sizes: Longs) -> float:
-    share = sizes / sizes.sum()
-    return float(-(share * np.log(share)).sum())
 
 
 @lru_cache(1)

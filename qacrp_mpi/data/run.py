@@ -39,6 +39,10 @@ class Settings:
     samples: int | None = None
 
     @property
+    def allows_samples(self) -> bool:
+        return self.clusters is None and not (self.paper or self.procedure.beam)
+
+    @property
     def procedure(self) -> Procedure:
         return procedure_of(self.method, self.paper)
 

@@ -80,7 +80,7 @@ def advice(run: Run, consensus: Consensus | None) -> list[str]:
     if settings.samples is not None:
         longer = f"Run longer chains, with `--sweeps {max(4 * settings.sweeps, 32)}`."
         return [longer] * is_unsettled(run, consensus) + checks
-    if not settings.paper and settings.clusters is None:
+    if settings.allows_samples:
         checks.insert(0, "Add `--samples 200` to learn how sure each part of the answer is.")
     if not is_unsettled(run, consensus):
         return checks

@@ -184,10 +184,7 @@ class RootRank:
         answer = answer_for(self._modelled, problem, best, self._baseline, finished=finished)
         if samples is not None:
             return sampled.with_samples(answer, samples)
-        settings = problem.settings
-        could_sample = (
-            finished and settings.clusters is None and not (settings.paper or settings.procedure.beam)
-        )
+        could_sample = finished and problem.settings.allows_samples
         return answer._replace(
             faint_groups=could_sample and sampled.hides_faint_groups(graph, self.problem, answer.clusters)
         )

@@ -20,9 +20,9 @@ def shared_information(one: Ints, other: Ints) -> Shared:
     if len(one) > _MOST_COMPARED:
         chosen = random.choice(len(one), _MOST_COMPARED, replace=False)
         one, other = one[chosen], other[chosen]
-    by_chance = _entropy(meetings(one, random.permutation(other))[2])
-    nats = by_chance - _entropy(meetings(one, other)[2])
-    most = by_chance - (_entropy(np.bincount(one)) + _entropy(np.bincount(other))) / 2
+    by_chance = entropy(meetings(one, random.permutation(other))[2])
+    nats = by_chance - entropy(meetings(one, other)[2])
+    most = by_chance - (entropy(np.bincount(one)) + entropy(np.bincount(other))) / 2
     return Shared(nats, nats / most if most > 1e-9 else 0.0)
 
 
@@ -39,6 +39,6 @@ def meetings(one: Ints, other: Ints) -> tuple[Longs, Longs, Longs]:
     return keys // width, keys % width, counts
 
 
-def _entropy(counts: Longs) -> float:
+def entropy(counts: Longs) -> float:
     shares = counts[counts > 0] / counts.sum()
     return float(-(shares * np.log(shares)).sum())

@@ -242,10 +242,11 @@ def finish(problem: Problem, best: Best) -> Best:
         best = _polished(problem, best)
     if not problem.customers.likelihood.is_connected or problem.settings.clusters is not None:
         return best
+    if problem.settings.procedure.only_samples:
+        return _cut_into(problem, best, _pieces(problem, best.seating))
     together = starts.with_pins(np.zeros_like(best.seating), problem.pins)
     own, whole = side_by_side(*(partial(_pieces, problem, each) for each in (best.seating, together)))
-    rivals = [_connected(problem, best, own), scored(problem, whole)]
-    return max(rivals[: 2 - problem.settings.procedure.only_samples], key=lambda each: each.log_prob)
+    return max(_connected(problem, best, own), scored(problem, whole), key=lambda each: each.log_prob)
 
 
 def _pieces(problem: Problem, seating: Ints) -> Ints:
@@ -258,13 +259,17 @@ def _pieces(problem: Problem, seating: Ints) -> Ints:
 def _connected(problem: Problem, best: Best, pieces: Ints) -> Best:
     """A stray piece joins a table that it has links to, or stays alone."""
     seating = best.seating
-    for _ in range(0 if problem.settings.procedure.only_samples else _JOINING_ROUNDS):
+    for _ in range(_JOINING_ROUNDS):
         if pieces.max() == seating.max():
             break
         restaurant = _finishing(problem, best._replace(seating=pieces))
         restaurant.merge_tables(reach="named")
         seating = renumbered(restaurant.seating)
         pieces = _pieces(problem, seating)
+    return _cut_into(problem, best, pieces)
+
+
+def _cut_into(problem: Problem, best: Best, pieces: Ints) -> Best:
     return best if np.array_equal(pieces, best.seating) else scored(problem, pieces)
 
 

@@ -1,6 +1,5 @@
 """Each node's ends of edges. An end's kind is its edge's type and, in a directed graph, its direction."""
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,6 +9,7 @@ from qacrp_mpi.base.errors import InputError
 from qacrp_mpi.compiling.kernels import at, inlined
 from qacrp_mpi.compiling.lanes import prefetch
 from qacrp_mpi.data.graph import Graph
+from qacrp_mpi.data.neighbours import summable
 
 
 class Kinds(NamedTuple):
@@ -56,15 +56,9 @@ def rows_of(graph: Graph, kinds: Kinds) -> Ends:
         amounts = np.empty(0)
     else:
         order = np.argsort(keys)
-        keys, amounts = keys[order], np.tile(_summable(graph.weight), 2)[order]
+        keys, amounts = keys[order], np.tile(summable(graph.weight), 2)[order]
     starts = np.searchsorted(keys, np.arange(len(graph.nodes) + 1, dtype=np.int64) << 32)
     return Ends(starts, keys.astype(np.uint32), amounts, np.empty(0, np.int32), np.empty(0, np.int64))
-
-
-def _summable(weights: Floats) -> Floats:
-    """Without the last bits, which a sum of them would lose, so that taking a row away leaves no residue."""
-    unit = 2.0 ** (math.ceil(math.log2(weights.sum())) - 50)
-    return np.maximum(np.rint(weights / unit), 1) * unit
 
 
 def degrees_of(rows: Ends, kinds: Kinds) -> Floats:

@@ -67,10 +67,8 @@ def local_moves(graph: Neighbours, members: Ints, resolution: float, random: np.
     return renumbered(labels[members])
 
 
-def _round(
-    graph: Neighbours, clusters: _Clusters, nodes: Ints, sums: list[_Sums], side_by_side: bool
-) -> None:
-    if not side_by_side:
+def _round(graph: Neighbours, clusters: _Clusters, nodes: Ints, sums: list[_Sums], in_rounds: bool) -> None:
+    if not in_rounds:
         _choose(graph, clusters, nodes, nodes[:0], sums[0])
         nodes = nodes[:0]
     nodes = nodes[clusters.is_stirred[nodes]]
